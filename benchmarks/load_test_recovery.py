@@ -15,11 +15,11 @@ from connectors.simulator.chance import Chance
 from connectors.simulator.load_test import simulate_test
 from connectors.simulator.truth import Truth
 from twin.analysis.factors import Ensemble, Factor
+from twin.analysis.parameters import Parameters
 from twin.bridge import Bridge, parse_bridge
-from twin.calibration.parameters import Parameters
 from twin.loadtests.description import LoadTest, parse_load_test
 from twin.loadtests.findings import examine
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 
 TARGETS = {"Stiffness": 0.03, "Prestress": 0.05, "Decompression load": 0.05}
 TARGETS |= {"Decompression load, by two lines": 0.05, "Prestress, the file's own": 0.05}
@@ -51,7 +51,10 @@ def errors(bridge: Bridge, test: LoadTest, truth: Truth, seed: int) -> tuple[lis
     gauge, found, ratio = test.gauges[0], findings.prestress, findings.ratio_to_file
     if found is None or ratio is None:
         return [np.nan] * len(TARGETS), False
-    real, filed = Twin(truth.bridge, test, truth.ensemble).line("G1"), Twin(bridge, test).line("G1")
+    real, filed = (
+        BridgeUnderTest(truth.bridge, test, truth.ensemble).line("G1"),
+        BridgeUnderTest(bridge, test).line("G1"),
+    )
     here = real.station(gauge.x)
     stress = real.now(real.history.mean_stress("strands"))[0, here]
     load = -real.sustained_stress(0.0)[here] / real.stress(gauge.x, 0.0)[here]

@@ -6,10 +6,10 @@ import numpy as np
 
 from connectors.simulator.feed import Feed
 from twin.analysis.assembly import build_member, distinct_lines
+from twin.analysis.parameters import Parameters
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge.sensors import Sensor
-from twin.calibration.parameters import Parameters
 from twin.calibration.review import Review, review
 from twin.checks.monitoring import RECENT_DAYS, Measured, measure
 from twin.health.verdicts import Contact

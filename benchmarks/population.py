@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from twin.analysis.states import predict
 from twin.bridge import Bridge, parse_bridge
-from twin.checks.service_levels import joint_limit
+from twin.bridge.joint_levels import joint_limit
+from twin.line.states import predict
 from twin.materials import CONCRETE_MODELS
 from twin.units import PSI
 

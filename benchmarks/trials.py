@@ -10,16 +10,16 @@ from benchmarks.population import Document, Kind, bridge_document, kind_of
 from connectors.simulator import scenarios
 from connectors.simulator.feed import Feed, first_reading
 from connectors.simulator.scenarios import FAULT_KINDS, GaugeFault, Scenario
+from twin.analysis.parameters import Parameters
 from twin.bridge import Bridge, parse_bridge
+from twin.bridge.joint_levels import joint_limit
 from twin.bridge.sensors import JointGauge
 from twin.bridge.steel import TendonLoss
 from twin.calibration.outlook import Outlook, look_ahead
-from twin.calibration.parameters import Parameters
 from twin.calibration.review import Review
 from twin.checks.monitoring import Measured
 from twin.checks.precompression import precompression_check
 from twin.checks.result import CheckResult
-from twin.checks.service_levels import joint_limit
 from twin.materials import CONCRETE_MODELS
 from twin.units import DAY, HOUR, YEAR
 

@@ -18,7 +18,7 @@ from twin.bridge.fields import choices
 from twin.bridge.loggers import Logger, parse_logger_zone
 from twin.errors import InputError
 from twin.loadtests.description import Gauge, Load, LoadTest, parse_load_test, unit_size
-from twin.loadtests.record import Record
+from twin.loadtests.record import LoadTestRecord
 from twin.sensing.clock import LoggerClock
 from twin.sensing.reading_units import canonical_unit
 from twin.times import local
@@ -91,7 +91,7 @@ def read_columns(path: Path, logger: Logger | None) -> LoggedColumns:
     return columns
 
 
-def read_record(test: LoadTest, path: Path, bridge: Bridge | None) -> Record:
+def read_record(test: LoadTest, path: Path, bridge: Bridge | None) -> LoadTestRecord:
     try:
         columns = read_columns(path, test.record)
     except InputError as error:
@@ -108,7 +108,9 @@ def _for_a_test_file(advice: str) -> str:
     return re.sub(r"under \[\[loggers\]\], or --[\w-]+ '[^']*'", "under [record]", advice)
 
 
-def assemble_record(test: LoadTest, columns: LoggedColumns, bridge: Bridge | None) -> Record:
+def assemble_record(
+    test: LoadTest, columns: LoggedColumns, bridge: Bridge | None
+) -> LoadTestRecord:
     """Every channel in SI, at the times of the first."""
     notes = list(columns.notes)
     sentinels: tuple[float, ...] = DEFAULT_SENTINELS
@@ -139,7 +141,7 @@ def assemble_record(test: LoadTest, columns: LoggedColumns, bridge: Bridge | Non
         steps = np.where(steps < 0, max(int(np.median(steps)), 0), steps)
     time = np.append(0, np.cumsum(steps)) / NANOSECONDS
     start = _start(test, columns.clock, stamps[:1], float(time[-1]), bridge, notes)
-    return Record(start, time, loads, gauges, tuple(dict.fromkeys(notes)))
+    return LoadTestRecord(start, time, loads, gauges, tuple(dict.fromkeys(notes)))
 
 
 def _unit(name: str, declared: str | None, logged: str, kind: str, notes: list[str]) -> float:

@@ -19,21 +19,21 @@ from twin.checks.strand_range_all import steel_checks
 from twin.errors import InputError
 from twin.fatigue.count import Count, join
 from twin.fatigue.gauges import (
-    Evidence,
     GaugeHealth,
+    GaugeTraffic,
     doubt_about,
     gauge_below,
     health_of,
     strain_gauges,
 )
-from twin.fatigue.transfer import Analysis, GirderLine, LineFigures
-from twin.sensing.clock import DAY, HOUR
+from twin.fatigue.transfer import Analysis, GaugedLine, LineFigures
 from twin.sensing.conversion import EARLIEST, nanoseconds
+from twin.units import DAY_NS, HOUR_NS
 
 __all__ = ["fatigue_checks", "gauge_health", "update_counts"]
 
 _DAYS = 1  # the level of the store's daily rows
-_AXIS_DAYS = 14 * DAY  # in which vehicles are sought to place the neutral axis
+_AXIS_SEARCH_NS = 14 * DAY_NS  # in which vehicles are sought to place the neutral axis
 
 
 def fatigue_checks(
@@ -59,9 +59,9 @@ def fatigue_checks(
     evidence = {id_: record.evidence() for id_, record in records.items()}
 
     @cache
-    def model(line: str) -> GirderLine:
+    def model(line: str) -> GaugedLine:
         analysis = Analysis(instant, figures.setdefault(line, {}))
-        return GirderLine(bridge, line, as_of, ensemble, known, analysis)
+        return GaugedLine(bridge, line, as_of, ensemble, known, analysis)
 
     results = steel_checks(bridge, list(evidence.values()), known, model)
     for record in records.values():
@@ -93,7 +93,7 @@ class _Record:
         self.counts = Counts(connection, bridge.id, gauge.id)
         self.usable = progress.key == counting_key(bridge, gauge) and as_of >= bridge.completed
         self._unfinished_hour: list[Count] = []
-        hour = (self.end - 1) // HOUR * HOUR
+        hour = (self.end - 1) // HOUR_NS * HOUR_NS
         stored = self.counts.hours(hour, hour + 1).get(hour) if self.usable else None
         if stored and stored.count.first < self.end <= stored.count.last:
             self._unfinished_hour = self._recounted(hour, self.end) or []
@@ -102,15 +102,18 @@ class _Record:
         """From the hour that holds `start`."""
         if not self.usable or start >= self.end:
             return []
-        return self.counts.covering(start // HOUR * HOUR, self.end, level) + self._unfinished_hour
+        return (
+            self.counts.covering(start // HOUR_NS * HOUR_NS, self.end, level)
+            + self._unfinished_hour
+        )
 
     def days(self, start: int) -> list[Count]:
         by_day: dict[int, list[Count]] = {}
-        for count in self.since(start // DAY * DAY, _DAYS):
-            by_day.setdefault(count.first // DAY, []).append(count)
+        for count in self.since(start // DAY_NS * DAY_NS, _DAYS):
+            by_day.setdefault(count.first // DAY_NS, []).append(count)
         return [join(counts) for counts in by_day.values()]
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> GaugeTraffic:
         lifetime = _joined(self.since(EARLIEST))
         doubt = doubt_about(self.bridge, self.gauge, lifetime, self.as_of)
         if self.progress.problem:
@@ -119,7 +122,7 @@ class _Record:
             doubt = "The bridge is not yet complete"
         elif not self.usable or any(start < self.end for start, _ in self.progress.waiting):
             doubt = f"{self.gauge.id} has readings that are not counted yet"
-        return Evidence(self.gauge, lifetime, self._window() if lifetime else None, doubt)
+        return GaugeTraffic(self.gauge, lifetime, self._window() if lifetime else None, doubt)
 
     def _window(self) -> Count | None:
         """Its first hour is counted again from the very start, where that can alter the result."""
@@ -127,7 +130,7 @@ class _Record:
         counts = self.since(start)
         if not counts or counts[0].first >= start:
             return _joined(counts)
-        next_hour = start // HOUR * HOUR + HOUR
+        next_hour = start // HOUR_NS * HOUR_NS + HOUR_NS
         whole, later = (
             join(counts),
             counts[1:] if counts[0].last < next_hour else self.since(next_hour),
@@ -163,7 +166,7 @@ def _record(connection: Connection, bridge: Bridge, sensor_id: str, as_of: float
 
 
 def _axis_check(
-    record: _Record, upper: Evidence, lower: Evidence, model: Callable[[str], GirderLine]
+    record: _Record, upper: GaugeTraffic, lower: GaugeTraffic, model: Callable[[str], GaugedLine]
 ) -> list[CheckResult]:
     """It applies once both gauges have given fast readings."""
     if upper.lifetime is None or lower.lifetime is None:
@@ -173,11 +176,11 @@ def _axis_check(
     doubt = lower.doubt or (upper.doubt if health.health not in ("ok", "spiking") else "")
     if record.progress.waiting:
         doubt = upper.doubt
-    began = max(upper.lifetime.first, lower.lifetime.first) // DAY * DAY
-    early = record.counts.covering(began, min(began + _AXIS_DAYS, record.end), _DAYS)
+    began = max(upper.lifetime.first, lower.lifetime.first) // DAY_NS * DAY_NS
+    early = record.counts.covering(began, min(began + _AXIS_SEARCH_NS, record.end), _DAYS)
     line = model(upper.gauge.line)
     modelled = line.neutral_axis(line.station(upper.gauge.x))
-    recent = record.days(record.end - _AXIS_DAYS)
+    recent = record.days(record.end - _AXIS_SEARCH_NS)
     return [
         neutral_axis_check(
             record.bridge, lower.gauge, upper.gauge, modelled, early, recent, record.as_of, doubt

@@ -21,17 +21,16 @@ from twin.bridge.sensors import StrainGauge
 from twin.fatigue.count import Count, Slopes, join
 from twin.fatigue.counting import count_hour
 from twin.fatigue.gauges import gauge_below, strain_gauges
-from twin.fatigue.screening import REACH, Screened, screen
-from twin.sensing.clock import HOUR
+from twin.fatigue.screening import REACH_NS, Screened, screen
 from twin.sensing.conversion import EARLIEST, LATEST, nanoseconds, periods
 from twin.sensing.gauges import plausible_range, unzeroed
 from twin.sensing.samples import Samples
-from twin.units import NANOSECONDS
+from twin.units import HOUR_NS, NANOSECONDS
 
 CONSUMER = "fatigue"
 _METHOD = 1  # raise it when a rule of screening or counting changes, so that hours are redone
 _MOST_HOURS = 1000  # of those stored, in one step
-_SLOT = 10 * NANOSECONDS
+_SLOT_NS = 10 * NANOSECONDS
 
 
 def update_counts(
@@ -65,7 +64,7 @@ def count_part(
 ) -> Count | None:
     """Of part of one hour, from the readings before its end alone."""
     start, end = part
-    source = _Source(connection, bridge, gauge, excluded, start - REACH, end)
+    source = _Waveforms(connection, bridge, gauge, excluded, start - REACH_NS, end)
     return source.count(start, end)
 
 
@@ -76,7 +75,10 @@ def _key_below(bridge: Bridge, gauge: StrainGauge) -> str:
 
 def _whole_hours(ranges: Iterable[Range]) -> list[Range]:
     """The hours whose counts depend on readings in `ranges`."""
-    return joined(((s - REACH) // HOUR * HOUR, -(-(e + REACH) // HOUR) * HOUR) for s, e in ranges)
+    return joined(
+        ((s - REACH_NS) // HOUR_NS * HOUR_NS, -(-(e + REACH_NS) // HOUR_NS) * HOUR_NS)
+        for s, e in ranges
+    )
 
 
 def _plan(
@@ -139,14 +141,14 @@ def _step_end(
     for each in filter(None, (gauge, gauge_below(bridge, gauge))):
         try:
             window = next(windows(connection, bridge, each, start, end), None)
-        except AmbiguousSource:  # `_Source` decides whether that stops the count
+        except AmbiguousSource:  # `_Waveforms` decides whether that stops the count
             continue
-        stops += [-(-window[1] // HOUR) * HOUR] if window else []
+        stops += [-(-window[1] // HOUR_NS) * HOUR_NS] if window else []
     stored = Counts(connection, bridge.id, gauge.id).hour_starts(start, end, _MOST_HOURS)
-    return min(stops + [hour + HOUR for hour in stored[_MOST_HOURS - 1 :]])
+    return min(stops + [hour + HOUR_NS for hour in stored[_MOST_HOURS - 1 :]])
 
 
-class _Source:
+class _Waveforms:
     """A gauge's readings over a range, with those of the gauge below it."""
 
     def __init__(
@@ -176,14 +178,14 @@ class _Source:
     def count_outside(self, hour: int, slots: int) -> tuple[Count | None, int]:
         """Of the hour's samples in none of the `slots`, and how many those are."""
         samples = self._in_hour(hour)
-        taken = np.array([bool(slots >> slot & 1) for slot in range(HOUR // _SLOT)])
+        taken = np.array([bool(slots >> slot & 1) for slot in range(HOUR_NS // _SLOT_NS)])
         others = samples[~taken[_slots(samples.times)]]
         return count_hour(self._screen(self.gauge, others)), len(others)
 
     def origin(self, hour: int) -> Origin:
         times = self._in_hour(hour).times
         slots = sum(1 << slot for slot in np.flatnonzero(np.bincount(_slots(times))).tolist())
-        excluded = [(max(s, hour), min(e, hour + HOUR)) for s, e in self.excluded]
+        excluded = [(max(s, hour), min(e, hour + HOUR_NS)) for s, e in self.excluded]
         period = [period for period in periods(self.gauge) if period.start <= hour][-1]
         gain = period.scale * float(np.diff(unzeroed(self.gauge, np.array([1.0, 2.0])))[0])
         return Origin(
@@ -191,7 +193,7 @@ class _Source:
         )
 
     def _in_hour(self, hour: int) -> Samples:
-        return self.samples[slice(*np.searchsorted(self.samples.times, (hour, hour + HOUR)))]
+        return self.samples[slice(*np.searchsorted(self.samples.times, (hour, hour + HOUR_NS)))]
 
     def _screen(self, gauge: StrainGauge, samples: Samples) -> Screened:
         replaced = [period.start for period in periods(gauge)]
@@ -199,7 +201,7 @@ class _Source:
 
 
 def _slots(times: Ints) -> Ints:
-    return times % HOUR // _SLOT
+    return times % HOUR_NS // _SLOT_NS
 
 
 def _count_hours(
@@ -210,12 +212,12 @@ def _count_hours(
     start: int,
     end: int,
 ) -> dict[int, Hour | None]:
-    source = _Source(connection, bridge, gauge, excluded, start - REACH, end + REACH)
+    source = _Waveforms(connection, bridge, gauge, excluded, start - REACH_NS, end + REACH_NS)
     stored = Counts(connection, bridge.id, gauge.id).hours(start, end)
     horizon = retention.horizon(connection, bridge.id) or EARLIEST
-    fast = source.screened.between(start, end).fast // HOUR
+    fast = source.screened.between(start, end).fast // HOUR_NS
     hours: dict[int, Hour | None] = {}
-    for hour in sorted({*stored, *(fast[np.diff(fast, prepend=-1) != 0] * HOUR).tolist()}):
+    for hour in sorted({*stored, *(fast[np.diff(fast, prepend=-1) != 0] * HOUR_NS).tolist()}):
         origin, old = source.origin(hour), stored.get(hour)
         if (
             old
@@ -224,12 +226,12 @@ def _count_hours(
         ):
             hours[hour] = _without_waveform(source, hour, old, origin)
         else:
-            count = source.count(hour, hour + HOUR)
+            count = source.count(hour, hour + HOUR_NS)
             hours[hour] = Hour(count, origin) if count else None
     return hours
 
 
-def _without_waveform(source: _Source, hour: int, old: Hour, now: Origin) -> Hour:
+def _without_waveform(source: _Waveforms, hour: int, old: Hour, now: Origin) -> Hour:
     """The best that can be done for an hour that cannot be counted again."""
     count, then = old.count, old.origin
     if now.gain != then.gain:
@@ -243,7 +245,7 @@ def _without_waveform(source: _Source, hour: int, old: Hour, now: Origin) -> Hou
         then.slots >> slot & 1
         for start, end in now.excluded
         if not any(s <= start and end <= e for s, e in then.excluded)
-        for slot in range((start - hour) // _SLOT, (end - 1 - hour) // _SLOT + 1)
+        for slot in range((start - hour) // _SLOT_NS, (end - 1 - hour) // _SLOT_NS + 1)
     )
     slots = then.slots | now.slots
     return Hour(
@@ -263,7 +265,10 @@ def _drop_counted(
             for gauge in strain_gauges(bridge)
             for count in Counts(connection, bridge.id, gauge.id).covering(0, now)[-1:]
         ]
-    if not newest or (before := (max(newest) - keep_for) // HOUR * HOUR - REACH) <= horizon:
+    if (
+        not newest
+        or (before := (max(newest) - keep_for) // HOUR_NS * HOUR_NS - REACH_NS) <= horizon
+    ):
         return
     with store.write() as connection:
         changes.begin(connection, bridge.id)  # nothing more arrives until the drop is done
@@ -274,5 +279,5 @@ def _drop_counted(
         arrived = [span for each in unseen for spans in each.ranges.values() for span in spans]
         needed = _whole_hours([*tests, *arrived])
         needed += [r for each in progress_of(connection, bridge.id).values() for r in each.waiting]
-        keep = [(max(s - REACH, EARLIEST), min(e + REACH, LATEST)) for s, e in needed]
+        keep = [(max(s - REACH_NS, EARLIEST), min(e + REACH_NS, LATEST)) for s, e in needed]
         retention.drop_waveforms(connection, bridge, before, keep=keep)

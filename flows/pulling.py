@@ -19,9 +19,9 @@ from connectors.store.tally import Tally
 from flows.intake import Intake, Stopped
 from twin.bridge import Bridge
 from twin.errors import InputError, SpanwatchError
-from twin.sensing.clock import DAY
+from twin.units import DAY_NS
 
-AHEAD = DAY  # points dated further in the future wait in InfluxDB for their time
+AHEAD = DAY_NS  # points dated further in the future wait in InfluxDB for their time
 LATE_CHECK_SHARE = 0.1  # of the time, at most, that goes on looking for late points
 
 

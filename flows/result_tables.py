@@ -9,11 +9,11 @@ from connectors.store.results import Kept
 from dashboards.grafana import names
 from flows.current_rows import Cells, Row, Tables, digest
 from twin.alerts.alert import WHOLE_SITE, Alert
-from twin.analysis.states import State
 from twin.bridge import Bridge
 from twin.calibration.calibration import Estimate
 from twin.checks.assessment import Assessment, SensorHealth
 from twin.checks.result import RANK, CheckResult, Status, worst
+from twin.line.states import State
 from twin.times import local, local_date
 from twin.units import DISPLAY_UNITS, MPA, DisplayUnit, Shown
 

@@ -51,8 +51,8 @@ def predict(
     calibrated_in: Site | None = None,
     warming: float | None = None,
 ) -> Predicted:
-    from twin.analysis import states
     from twin.checks.service_warnings import model_warnings
+    from twin.line import states
     from twin.prediction.question import Question, read_stations, read_times
 
     instants, places = read_times(bridge, times), read_stations(bridge, stations)

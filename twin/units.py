@@ -21,6 +21,8 @@ HOUR = 3600.0
 DAY = 24 * HOUR
 YEAR = 365.25 * DAY
 NANOSECONDS = 10**9  # in a second
+HOUR_NS = 3600 * NANOSECONDS
+DAY_NS = 24 * HOUR_NS
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ import numpy as np
 from twin.bridge import parse_bridge
 from twin.capacity import deck
 from twin.capacity.flexure import aashto_flexure, strain_compatibility
-from twin.capacity.section import Section
+from twin.capacity.section import UltimateSection
 from twin.capacity.shear import Forces, ShearSection, lrfd_2004
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.units import DAY, FOOT, INCH, KIP, KSI
 from validation.capacity_mixed_tendons import concrete, prestressing
 from validation.comparison import Case, Comparison
@@ -26,7 +26,7 @@ _KIP_IN = KIP * INCH
 
 def _design_sums() -> Iterator[Comparison]:
     case = Case(SUBJECT, "Design of the girder", SOURCE, 0.01)
-    section = Section(
+    section = UltimateSection(
         (concrete(6, (0, 72), (8, 72), (8, 6), (46, 6)),), (prestressing(1.836, 38, 157.8),)
     )
     note = "The report also counts deck bars as yielding in compression, below the neutral axis."
@@ -79,11 +79,11 @@ def _punching() -> Iterator[Comparison]:
     yield case.row("measured", 125, nominal, "The report's own ratio: 1.008.")
 
 
-def mockup_section(**settings: str) -> Section:
+def mockup_section(**settings: str) -> UltimateSection:
     """Under the inner load, two months after grouting, with the deck's strength at the tests."""
     document = tomllib.loads(_MOCKUP.read_text(encoding="utf-8"))
     bridge = parse_bridge(document | {"rating": {"strengths": {"panels": "8.35 ksi"}, **settings}})
-    line = GirderLine(bridge, "G1", np.array([15.5 * FOOT]), bridge.completed + 75 * DAY, None, ())
+    line = RatedLine(bridge, "G1", np.array([15.5 * FOOT]), bridge.completed + 75 * DAY, None, ())
     return line.stations[0].section
 
 

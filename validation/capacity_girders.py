@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from math import atan, degrees, sin
 
 from twin.analysis.factors import Ensemble, Factor
-from twin.analysis.states import predict
 from twin.bridge import Bridge, parse_bridge
 from twin.capacity.flexure import by_equations
-from twin.capacity.section import Section
+from twin.capacity.section import UltimateSection
 from twin.capacity.shear import Forces, ShearSection, lrfd_simplified
 from twin.capacity.sheet import Sheet
 from twin.capacity.strut_and_tie import strut
+from twin.line.states import predict
 from twin.rating import PointLoadResult, under_point_load
 from twin.units import DAY, FOOT, INCH, KIP, KSI
 from validation.capacity_mixed_tendons import bars, concrete, prestressing, scatter
@@ -23,7 +23,7 @@ _AGE, _MEASURED_PRESTRESS = 2920 * DAY, 147 * KSI
 
 def _worked_flexure() -> Iterator[Comparison]:
     case = Case(SUBJECT, "Type I girder, nominal moment", f"{BARR}, Table 5.5", 0.015)
-    section = Section((concrete(8.5, (0, 12), (8, 12), (8, 6), (36, 6)),), ())
+    section = UltimateSection((concrete(8.5, (0, 12), (8, 12), (8, 6), (36, 6)),), ())
     found = by_equations(section, [prestressing(1.95, 28.9, 160), bars(0.62, 26)], [bars(1.24, 11)])
     yield case.row("depth of the block (in)", 5.12, found.sheet["a"] / INCH)
     note = "Corrected: the printed 1133 takes fps = fpu, and a flange term that does not apply."

@@ -7,10 +7,10 @@ from importlib.resources import files
 import numpy as np
 
 from twin.bridge import parse_bridge
-from twin.cracking.section import Properties
 from twin.loadtests.description import parse_load_test
-from twin.loadtests.model import LineModel
+from twin.loadtests.model import LineUnderTest
 from twin.loadtests.prestress import force_by_hand
+from twin.sections.elastic import Properties
 from twin.units import INCH, KIP, KSI
 from validation.comparison import Case, Comparison
 
@@ -43,7 +43,7 @@ def mockup_stiffness(*, shear: bool) -> float:
         "gauges": [{"id": "Inner", "type": "deflection", "line": "G1", "x": "15.5 ft"}],
     }
     test = parse_load_test(document, bridge)
-    model = LineModel(bridge, test, "G1")
+    model = LineUnderTest(bridge, test, "G1")
     stations = [model.station(load.x) for load in test.loads]
     on_each_girder = 0.5
     flexibility = on_each_girder * float(np.sum(model.influence(test.gauges[0])[stations]))

@@ -9,7 +9,7 @@ import numpy as np
 
 from twin.capacity import mixed
 from twin.capacity.flexure import Flexure, aashto_flexure, simplified_flexure
-from twin.capacity.section import Layer, Section, Zone
+from twin.capacity.section import Layer, UltimateSection, Zone
 from twin.capacity.unbonded import UNBONDED_RULES, Member
 from twin.capacity.whole_member import whole_member
 from twin.units import FOOT, INCH, KIP, KSI
@@ -59,13 +59,15 @@ class Beam:
     overhang: float = 0.0
 
     @property
-    def section(self) -> Section:
+    def section(self) -> UltimateSection:
         steel = (
             prestressing(self.bonded[0] * STRAND, self.bonded[1], 172.5),
             prestressing(self.unbonded[0] * STRAND, self.unbonded[1], 172.5, self.tendon_length),
             bars(*self.bars),
         )
-        return Section((concrete(self.strength, *self.shape),), tuple(s for s in steel if s.area))
+        return UltimateSection(
+            (concrete(self.strength, *self.shape),), tuple(s for s in steel if s.area)
+        )
 
     @property
     def dead_moment(self) -> float:

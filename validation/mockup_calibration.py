@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.analysis.member import Role
+from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.bridge import Bridge, parse_bridge
 from twin.calibration.fit import fit
 from twin.calibration.observations import ErrorModel, Observations, observe
-from twin.calibration.parameters import Parameters
 from twin.calibration.probes import Probe, ProbedModel
 from twin.units import DAY, INCH, MICROSTRAIN
 from validation import deck_panels

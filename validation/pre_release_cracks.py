@@ -11,7 +11,7 @@ from twin.cracking.pre_release import (
     crack_effect,
     geometric_camber,
 )
-from twin.cracking.section import ConcretePart, Section
+from twin.sections.elastic import ConcretePart, Section
 from twin.units import INCH, KSI, PSI
 from validation.comparison import Case, Comparison
 from validation.released_girder import ReleasedGirder

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twin.arrays import Floats
-from twin.cracking.section import Section
+from twin.sections.elastic import Section
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from twin.cracking.section import ConcretePart, Section
 from twin.geometry import STANDARD_SHAPES, Outline
+from twin.sections.elastic import ConcretePart, Section
 from twin.units import INCH
 from validation.comparison import Case, Comparison
 

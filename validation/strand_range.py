@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.cracking.fatigue import aci_215_limit
-from twin.cracking.layered import LayeredSection, StrainChange
-from twin.cracking.section import ConcretePart, Properties, Section, SteelLayer
 from twin.cracking.strand_range import cracked_change, decompression_moment, uncracked_change
 from twin.materials.aci_209 import Aci209
 from twin.materials.concrete import Mix
+from twin.sections.elastic import ConcretePart, Properties, Section, SteelLayer
+from twin.sections.layered import LayeredSection, StrainChange
 from twin.units import INCH, KIP, KSI, PSI
 from validation.comparison import Case, Comparison
 from validation.us_units import KIP_FT, PCF, outline, strand_layers

@@ -1,7 +1,7 @@
 """Sections as the American reports print them."""
 
-from twin.cracking.section import SteelLayer
 from twin.geometry import Outline
+from twin.sections.elastic import SteelLayer
 from twin.units import FOOT, INCH, KIP, KSI, POUND
 
 KIP_FT = KIP * FOOT

@@ -15,7 +15,7 @@ from twin.cracking.pre_release import (
     geometric_camber,
     stress_change,
 )
-from twin.cracking.section import ConcretePart, Properties, Section
+from twin.sections.elastic import ConcretePart, Properties, Section
 from twin.units import INCH, KIP, KSI, PSI
 from validation.comparison import Case, Comparison
 from validation.pre_release_cracks import SUBJECT, WYFFELS

@@ -16,7 +16,7 @@ from connectors.files.timebases import TIME_UNITS, Timebase, given_start
 from twin.arrays import Floats
 from twin.bridge.loggers import parse_logger_zone
 from twin.errors import InputError
-from twin.sensing.clock import DAY
+from twin.units import DAY_NS
 
 _UNIT_SPELLINGS = {
     "us": "us µs μs usec microseconds",
@@ -199,7 +199,7 @@ def _of_column(sample: Sample, column: int) -> tuple[Timebase, str]:
 def _of_dates(sample: Sample, column: int) -> tuple[Timebase, str]:
     source, cells = sample.source, sample.cells(column)
     order, start = source.options.date_order, given_start(source.options)
-    since = start.stamp // DAY if start else None
+    since = start.stamp // DAY_NS if start else None
     if since is None and cells and dates.lacks_year(cells[0]):
         raise InputError(
             f'"{cells[0]}" has no year; say when the record began, as with '
@@ -214,9 +214,9 @@ def _of_dates(sample: Sample, column: int) -> tuple[Timebase, str]:
         order = dates.find_date_order(samples(), since, source.note)
     columns: tuple[int, ...] = (column,)
     read = dates.read_times(dates.as_texts(cells), order, since=since)
-    if sample.kinds[column] != "moment" or not (read.stamps % DAY).any():
+    if sample.kinds[column] != "moment" or not (read.stamps % DAY_NS).any():
         clock = sample.best("clock")
-        if clock is not None and not (read.stamps % DAY).any():
+        if clock is not None and not (read.stamps % DAY_NS).any():
             columns = (column, clock)
         elif (other := _numeric_column(sample)) not in (None, column) and (
             source.options.time_column is None and len(set(cells)) < len(cells)

@@ -11,12 +11,12 @@ from connectors.files.dates import Texts, Times, calendar_days, full_year, read_
 from connectors.files.options import DateOrder, ReadOptions
 from twin.arrays import Floats, Ints
 from twin.errors import InputError
-from twin.sensing.clock import DAY, LoggerClock, RowOrder, follow_rows
-from twin.units import NANOSECONDS
+from twin.sensing.clock import LoggerClock, RowOrder, follow_rows
+from twin.units import DAY_NS, NANOSECONDS
 
 _LATEST = 8.8e18  # nanoseconds: the year 2248
 _EARLIEST = -2.209e18  # 1900
-_LONGEST_RECORD = 200 * 365 * DAY
+_LONGEST_RECORD = 200 * 365 * DAY_NS
 
 
 class Columns(Protocol):
@@ -94,8 +94,8 @@ class Dates:
 
 
 def _with_clock(dates: Times, clock: Times) -> Times:
-    valid = dates.valid & clock.valid & (dates.stamps % DAY == 0)
-    valid &= clock.zoned | (clock.stamps <= DAY)
+    valid = dates.valid & clock.valid & (dates.stamps % DAY_NS == 0)
+    valid &= clock.zoned | (clock.stamps <= DAY_NS)
     return Times(np.where(valid, dates.stamps + clock.stamps, 0), valid, clock.zoned)
 
 
@@ -106,7 +106,7 @@ class Count(NamedTuple):
     epoch: Start | None = None
 
 
-_SPREADSHEET_EPOCH = Start(-25569 * DAY, zoned=False)  # 1899-12-30
+_SPREADSHEET_EPOCH = Start(-25569 * DAY_NS, zoned=False)  # 1899-12-30
 _UNIX = Start(0, zoned=True)
 TIME_UNITS: Mapping[str, Count] = {
     "us": Count(1000),
@@ -114,13 +114,13 @@ TIME_UNITS: Mapping[str, Count] = {
     "s": Count(NANOSECONDS),
     "min": Count(60 * NANOSECONDS),
     "h": Count(3600 * NANOSECONDS),
-    "d": Count(DAY),
+    "d": Count(DAY_NS),
     "unix": Count(NANOSECONDS, _UNIX),
     "unix-ms": Count(10**6, _UNIX),
     "unix-us": Count(1000, _UNIX),
     "unix-ns": Count(1, _UNIX),
-    "spreadsheet": Count(DAY, _SPREADSHEET_EPOCH),
-    "labview": Count(NANOSECONDS, Start(-24107 * DAY, zoned=True)),  # 1904-01-01
+    "spreadsheet": Count(DAY_NS, _SPREADSHEET_EPOCH),
+    "labview": Count(NANOSECONDS, Start(-24107 * DAY_NS, zoned=True)),  # 1904-01-01
 }
 
 
@@ -147,7 +147,7 @@ def _spreadsheet_time(serials: Floats, part: Floats) -> Floats:
     for decimals in range(5, 9):
         short = np.round(serials, decimals) == serials
         result = np.where(
-            short & (np.abs(part - seconds) <= 0.51 * DAY / 10**decimals), seconds, result
+            short & (np.abs(part - seconds) <= 0.51 * DAY_NS / 10**decimals), seconds, result
         )
     return result
 
@@ -212,9 +212,9 @@ class Stopwatch:
     def __call__(self, rows: Columns) -> Times:
         stamps, valid, _ = read_times(rows.texts(self.columns[0]), dated=False)
         if len(shown := stamps[valid]):
-            days = self._days + np.cumsum(np.diff(shown, prepend=self._last) < -DAY // 2)
+            days = self._days + np.cumsum(np.diff(shown, prepend=self._last) < -DAY_NS // 2)
             self._last, self._days = int(shown[-1]), int(days[-1])
-            stamps[valid] += days * DAY + (self.start.stamp if self.start else 0)
+            stamps[valid] += days * DAY_NS + (self.start.stamp if self.start else 0)
         return Times(stamps, valid, np.full(len(valid), bool(self.start and self.start.zoned)))
 
 
@@ -236,8 +236,8 @@ def from_parts(parts: Mapping[str, Floats]) -> Times:
     if "hhmm" in whole:
         hour, minute = np.divmod(whole["hhmm"], 100)
     clock = (hour * 60 + minute) * 60 * NANOSECONDS + np.rint(second * 1e9).astype(np.int64)
-    valid &= exists & (minute < 60) & (second < 61) & (clock <= DAY)
-    return Times(np.where(valid, days * DAY + clock, 0), valid, np.zeros(len(valid), bool))
+    valid &= exists & (minute < 60) & (second < 61) & (clock <= DAY_NS)
+    return Times(np.where(valid, days * DAY_NS + clock, 0), valid, np.zeros(len(valid), bool))
 
 
 @dataclass

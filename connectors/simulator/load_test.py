@@ -12,15 +12,15 @@ from twin.analysis.factors import Ensemble
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.cracking.cracking_load import modulus_of_rupture
-from twin.cracking.layered import LayeredSection
 from twin.errors import InputError
 from twin.loadtests import loading
 from twin.loadtests.description import Gauge, Load, LoadTest, unit_size
 from twin.loadtests.loading import PointLoad
-from twin.loadtests.model import LineModel, Twin
+from twin.loadtests.model import BridgeUnderTest, LineUnderTest
 from twin.loadtests.prestress import girder_strength
-from twin.loadtests.record import Record
+from twin.loadtests.record import LoadTestRecord
 from twin.loadtests.sharing import expected_shares
+from twin.sections.layered import LayeredSection
 from twin.times import iso
 
 _INTERVAL, _REST, _RAMP, _HOLD = 0.5, 90.0, 30.0, 30.0  # s
@@ -94,7 +94,7 @@ def simulate_test(
     *,
     cycles: int = 2,
     shares: Floats | None = None,
-) -> Record:
+) -> LoadTestRecord:
     """Jacks load in four held steps, `cycles` times; trucks go where the file says.
 
     The jacks go 60% beyond reopening a crack, 25% beyond making one, and otherwise stop short of
@@ -102,7 +102,7 @@ def simulate_test(
     """
     generator = Chance(seed, "load test", test.id).generator()
     shares = expected_shares(bridge, test).values if shares is None else shares
-    structure = _Structure(Twin(bridge, test, truth), shares, generator)
+    structure = _Structure(BridgeUnderTest(bridge, test, truth), shares, generator)
     time, channels = _programme(bridge, test, cycles)
     peak = structure.jack_peak(_points(bridge, test, time, channels))
     channels = {i: v * (1.0 if test.loads[i].axles else peak) for i, v in channels.items()}
@@ -129,7 +129,7 @@ def simulate_test(
         if index in channels
     }
     gauges = {g.id: logged(g.type, structure.reading(g, points)) for g in test.gauges}
-    return Record(test.performed, time, loads, gauges)
+    return LoadTestRecord(test.performed, time, loads, gauges)
 
 
 def _programme(bridge: Bridge, test: LoadTest, cycles: int) -> tuple[Floats, dict[int, Floats]]:
@@ -180,7 +180,7 @@ def _driven_between_stops(axle: PointLoad, time: Floats) -> PointLoad:
 class _Crack:
     """A section that takes no tension, relieving a wedge of concrete on each side as it opens."""
 
-    model: LineModel
+    model: LineUnderTest
     x: float
     strength: float  # 0 if it is there before the test
     debonded: float  # the length over which the steel has slipped, which opens with it
@@ -210,7 +210,7 @@ class _Crack:
 
 @dataclass
 class _Structure:
-    twin: Twin
+    twin: BridgeUnderTest
     shares: Floats
     generator: np.random.Generator
     cracks: list[_Crack] = field(init=False, default_factory=list)
@@ -227,7 +227,7 @@ class _Structure:
         self.supports = test.support_positions(self.twin.bridge)
         self.bearing_stiffness = self.generator.uniform(2e8, 8e8, len(self.supports))  # N/m
 
-    def effect(self, model: LineModel, influence: Floats, points: list[PointLoad]) -> Floats:
+    def effect(self, model: LineUnderTest, influence: Floats, points: list[PointLoad]) -> Floats:
         line = self.twin.bridge.girder.lines.index(model.line)
         return model.effect(influence, points, self.shares[line])
 
@@ -272,7 +272,7 @@ class _Structure:
             return value * _CRACK_GAUGE
         return value + (self._settlement(model, gauge, points) if gauge.type == "deflection" else 0)
 
-    def _settlement(self, model: LineModel, gauge: Gauge, points: list[PointLoad]) -> Floats:
+    def _settlement(self, model: LineUnderTest, gauge: Gauge, points: list[PointLoad]) -> Floats:
         """Elastomeric pads stiffen as they squash."""
         total = np.zeros(len(points[0].x))
         for unit, stiffness in zip(np.eye(len(self.supports)), self.bearing_stiffness, strict=True):

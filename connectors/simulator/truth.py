@@ -6,8 +6,8 @@ import numpy as np
 
 from connectors.simulator.chance import Chance
 from twin.analysis.factors import Ensemble, Factor
+from twin.analysis.parameters import Parameters
 from twin.bridge import Bridge
-from twin.calibration.parameters import Parameters
 from twin.materials import CONCRETE_MODELS
 
 # Standard deviations of the logarithm, on top of the change of creep model.

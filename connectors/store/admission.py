@@ -12,7 +12,8 @@ from connectors.store.sources import Origin, readers_of, unit_problem
 from twin.arrays import Ints, Mask
 from twin.bridge import Bridge
 from twin.errors import InputError
-from twin.sensing.clock import DAY, LoggerClock, shown
+from twin.sensing.clock import LoggerClock, shown
+from twin.units import DAY_NS
 
 FUTURE_DAYS = 366
 LONGEST_NAME = 1000
@@ -44,7 +45,7 @@ def check(bridge: Bridge, batch: Batch, origin: Origin) -> None:
 
 
 def _limit() -> int:
-    return time.time_ns() + FUTURE_DAYS * DAY
+    return time.time_ns() + FUTURE_DAYS * DAY_NS
 
 
 def impossible(stamps: Ints, clock: LoggerClock) -> Mask:
@@ -54,7 +55,7 @@ def impossible(stamps: Ints, clock: LoggerClock) -> Mask:
 
 
 def ahead_warning(times: Ints) -> list[str]:
-    if times.max() <= time.time_ns() + DAY:
+    if times.max() <= time.time_ns() + DAY_NS:
         return []
     return ["some readings are dated in the future; check the logger's clock and the date order"]
 

@@ -17,10 +17,10 @@ from connectors.store.statements import insert_ignore, upsert
 from connectors.store.tables import bridges, changes, consumers
 from twin.bridge import Bridge
 from twin.bridge.sensors import Sensor
-from twin.sensing.clock import DAY
 from twin.sensing.conversion import TEMPERATURE_REACH, Period, periods, thermometer_of
+from twin.units import DAY_NS
 
-GAP = DAY  # changes closer than this are one range
+GAP = DAY_NS  # changes closer than this are one range
 MOST_RANGES = 32  # of a series, in one write or between two consumers' marks
 _COMPACT_EVERY = 64  # writes
 

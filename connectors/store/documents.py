@@ -13,7 +13,7 @@ _CLASSES = {
     "twin.calibration.calibration": ("Calibration", "FittedGauge"),
     "twin.calibration.load_cells": ("CellBaseline",),
     "twin.calibration.outlook": ("JointOutlook", "Outlook", "SectionOutlook"),
-    "twin.calibration.parameters": ("Parameters",),
+    "twin.analysis.parameters": ("Parameters",),
     "twin.calibration.probes": ("Trace",),
     "twin.calibration.review": ("Review",),
     "twin.checks.assessment": ("Assessment", "SensorHealth"),

@@ -27,9 +27,9 @@ from connectors.store.ranges import Range
 from connectors.store.statements import upsert
 from connectors.store.tables import metadata
 from twin.fatigue.count import Count, Faults, Histogram, Peak, Residue, Slopes, Traffic, join
-from twin.sensing.clock import DAY, HOUR
+from twin.units import DAY_NS, HOUR_NS
 
-SPANS = (HOUR, DAY, 32 * DAY, 1024 * DAY)  # of a row at each level
+SPANS = (HOUR_NS, DAY_NS, 32 * DAY_NS, 1024 * DAY_NS)  # of a row at each level
 
 fatigue_gauges = Table(
     "fatigue_gauges",

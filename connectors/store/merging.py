@@ -10,8 +10,8 @@ from connectors.store import ranges, records, timeline
 from connectors.store.records import Records
 from connectors.store.sources import Source
 from twin.arrays import Floats, Ints, Mask
-from twin.sensing.clock import HOUR
 from twin.sensing.samples import Samples
+from twin.units import HOUR_NS
 
 _SINGLE_DIGITS = 7  # that loggers print of a single-precision number
 
@@ -58,7 +58,7 @@ def merge(connection: Connection, own: Source, rivals: Sequence[Source], offer: 
     """Write what is new. `rivals` are all the series that read as one with `own`, itself too."""
     new, times, real = offer.records.copy(), offer.times, offer.real
     values = new["value"]
-    held = timeline.held(connection, rivals, ranges.around(times, HOUR // 60, 32))
+    held = timeline.held(connection, rivals, ranges.around(times, HOUR_NS // 60, 32))
     standing = held.standing().nearest(times, 0)
 
     leaders = _firsts(times, real)
@@ -76,7 +76,7 @@ def merge(connection: Connection, own: Source, rivals: Sequence[Source], offer: 
     mine = held.records["series"] == own.id
     if own.arrival.clock == "local" and conflicting.any():
         # Perhaps the clock has just stepped back, and the logger's zone is not yet set to say so.
-        recent = (new["stamp"] > own.last - HOUR) & ~own.origin.clock.repeats(new["stamp"])
+        recent = (new["stamp"] > own.last - HOUR_NS) & ~own.origin.clock.repeats(new["stamp"])
         new["fold"] |= conflicting & recent & records.among(new, held.records[mine])
     new["outranked"] = ~wins
 

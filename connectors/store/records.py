@@ -11,7 +11,7 @@ from sqlalchemy import BigInteger, Connection, bindparam, delete, insert, select
 from connectors.store.packing import pack, unpack
 from connectors.store.tables import readings, waveforms
 from twin.arrays import Ints, Mask
-from twin.sensing.clock import HOUR
+from twin.units import HOUR_NS
 
 RECORD = np.dtype(
     [("series", "i8"), ("stamp", "i8"), ("fold", "?"), ("outranked", "?"), ("value", "f8")]
@@ -20,7 +20,7 @@ Records = NDArray[np.void]
 _NONE = np.empty(0, RECORD)
 _WHOLE = np.dtype((np.void, RECORD.itemsize))  # numpy copies this far quicker than field by field
 
-LONGEST_BLOCK = HOUR  # bounds the search for blocks, so it can never be made shorter
+LONGEST_BLOCK = HOUR_NS  # bounds the search for blocks, so it can never be made shorter
 _BLOCK_SIZE = 16384
 _SMALL_BLOCK = 2048  # the next burst joins a block of fewer samples
 _ROWS_PER_INSERT = 128

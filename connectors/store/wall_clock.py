@@ -10,7 +10,8 @@ from connectors.store import timeline
 from connectors.store.merging import same
 from connectors.store.sources import Source
 from twin.arrays import Ints, Mask
-from twin.sensing.clock import HOUR, LoggerClock, shown
+from twin.sensing.clock import LoggerClock, shown
+from twin.units import HOUR_NS
 
 _ADVICE = (
     'if the logger ignores daylight saving, give it a fixed offset such as timezone = "-05:00"'
@@ -34,7 +35,7 @@ def copied_rows(batch: Batch) -> Mask:
 
 def unsettled_rows(stamps: Ints, folds: Mask, clock: LoggerClock) -> int:
     """How many rows open a batch inside a repeated hour without showing which pass they are of."""
-    inside = clock.repeats(stamps) & (np.abs(stamps - stamps[0]) < 2 * HOUR)
+    inside = clock.repeats(stamps) & (np.abs(stamps - stamps[0]) < 2 * HOUR_NS)
     count = len(stamps) if inside.all() else int(np.argmin(inside))
     return 0 if folds[:count].any() else count
 

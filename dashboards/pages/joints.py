@@ -20,10 +20,10 @@ from dashboards.pages.markup import (
 )
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import Run
+from twin.bridge.joint_levels import recommended_levels
 from twin.calibration.outlook import JointOutlook
 from twin.checks.precompression import CHECK, forecast_end
 from twin.checks.result import CheckResult
-from twin.checks.service_levels import recommended_levels
 from twin.times import local_date
 
 Pair = tuple[CheckResult, JointOutlook]

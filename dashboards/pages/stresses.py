@@ -19,10 +19,10 @@ from dashboards.pages.markup import (
     tag,
 )
 from dashboards.pages.view import Run
-from twin.analysis.states import State
 from twin.bridge import Bridge
 from twin.calibration.outlook import SectionOutlook
 from twin.checks.precompression import forecast_end
+from twin.line.states import State
 from twin.times import iso
 
 _FACES = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from twin.analysis.factors import Ensemble
+from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
-from twin.calibration.parameters import Parameters
 from twin.sensing.statistics import Z_90
 
 _DETERMINED = 0.8  # of the prior standard deviation, or less

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.analysis.parameters import Parameters, value_and_slopes
 from twin.arrays import Floats
 from twin.calibration.observations import Observations
-from twin.calibration.parameters import Parameters, value_and_slopes
 from twin.calibration.probes import ProbedModel
 
 _MOST_STEPS = 12

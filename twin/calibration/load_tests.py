@@ -6,10 +6,10 @@ import numpy as np
 
 from twin.analysis.assembly import build_member
 from twin.analysis.elastic import ElasticMember
+from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.calibration.observations import Observations
-from twin.calibration.parameters import Parameters
 from twin.calibration.probes import Probe
 from twin.loadtests.evidence import LoadTestEvidence
 

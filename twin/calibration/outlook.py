@@ -8,15 +8,15 @@ from scipy.special import ndtr
 
 from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.history import History
-from twin.analysis.states import State, states_from
+from twin.analysis.parameters import value_and_slopes
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
+from twin.bridge.joint_levels import joint_limit
 from twin.bridge.sensors import StrainGauge, VibratingWire
 from twin.calibration.calibration import Calibration
-from twin.calibration.parameters import value_and_slopes
 from twin.calibration.probes import Curve, Trace, coarse_member, dense_times, horizon
-from twin.checks.service_levels import joint_limit
+from twin.line.states import State, states_from
 from twin.sensing.statistics import Z_90
 from twin.units import PSI
 

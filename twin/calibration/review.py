@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.sensors import LoadCell
@@ -15,7 +16,6 @@ from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.load_cells import CellBaseline
 from twin.calibration.movement import movement_baselines
 from twin.calibration.observations import ErrorModel, Observations, away_from, bin_edges, observe
-from twin.calibration.parameters import Parameters
 from twin.calibration.probes import (
     Probe,
     ProbedModel,

@@ -11,7 +11,7 @@ from twin.capacity.section import (
     CRUSHING_STRAIN,
     STRAND_RUPTURE_STRAIN,
     Layer,
-    Section,
+    UltimateSection,
     alpha1,
     beta1,
     centroid_depth,
@@ -29,7 +29,7 @@ _SHALLOWEST = 1e-9  # m
 
 @dataclass(frozen=True)
 class Flexure:
-    section: Section
+    section: UltimateSection
     moment: float
     neutral_axis: float
     compression_depth: float  # of the concrete's resultant
@@ -78,18 +78,18 @@ def effective_stress(tendon: Layer, neutral_axis: float) -> Stress:
     return tendon.stress, "fpe", "5.7.3.1.3b"
 
 
-def equations_apply(section: Section) -> bool:
+def equations_apply(section: UltimateSection) -> bool:
     """AASHTO LRFD (2012) 5.7.3.1.1 needs half of the bonded steel's strength as prestress."""
     return all(s.stress >= 0.5 * s.strength for s in of_kind(_counted(section), "bonded"))
 
 
-def _counted(section: Section) -> list[Layer]:
+def _counted(section: UltimateSection) -> list[Layer]:
     """Steel near the compression face would only distort the lumped depth."""
     return [layer for layer in section.steel if layer.depth >= section.height / 4]
 
 
 def aashto_flexure(
-    section: Section,
+    section: UltimateSection,
     unbonded: StressRule = unbonded_stress,
     title: str = "Flexure: AASHTO equations",
 ) -> Flexure:
@@ -107,13 +107,13 @@ def aashto_flexure(
     return result
 
 
-def simplified_flexure(section: Section) -> Flexure:
+def simplified_flexure(section: UltimateSection) -> Flexure:
     """Unbonded tendons keep their effective stress."""
     return aashto_flexure(section, effective_stress, "Flexure: AASHTO simplified for mixed tendons")
 
 
 def by_equations(
-    section: Section,
+    section: UltimateSection,
     tension: Sequence[Layer],
     compression_bars: Sequence[Layer] = (),
     unbonded: StressRule = unbonded_stress,
@@ -142,7 +142,9 @@ def by_equations(
     return _solve(sheet, section, [*tension, *compression_bars], rule)
 
 
-def strain_compatibility(section: Section, unbonded: StressRule = unbonded_stress) -> Flexure:
+def strain_compatibility(
+    section: UltimateSection, unbonded: StressRule = unbonded_stress
+) -> Flexure:
     """AASHTO LRFD (2012) 5.7.3.2.5, with every layer of steel on its own curve."""
 
     def rule(layer: Layer, c: float) -> Stress:
@@ -166,7 +168,7 @@ def strain_compatibility(section: Section, unbonded: StressRule = unbonded_stres
 
 def _solve(
     sheet: Sheet,
-    section: Section,
+    section: UltimateSection,
     steel: Sequence[Layer],
     rule: StressRule,
     show_prestrain: bool = False,
@@ -193,7 +195,7 @@ def _solve(
     return Flexure(section, moment, c, concrete_moment / force, stresses, sheet)
 
 
-def _write_concrete(sheet: Sheet, section: Section, c: float) -> tuple[float, float]:
+def _write_concrete(sheet: Sheet, section: UltimateSection, c: float) -> tuple[float, float]:
     total = total_moment = 0.0
     for zone in section.concrete:
         force, moment = zone.block(c)

@@ -9,7 +9,7 @@ from twin.capacity.section import (
     CRUSHING_STRAIN,
     STRAND_RUPTURE_STRAIN,
     Layer,
-    Section,
+    UltimateSection,
     alpha1,
     beta1,
     breaking_force,
@@ -76,7 +76,9 @@ def resistance_factor(flexure: Flexure, rule: PhiRule) -> Sheet:
     return sheet
 
 
-def minimum_bonded_strand(section: Section, unbonded_stress: float, strength: float) -> Sheet:
+def minimum_bonded_strand(
+    section: UltimateSection, unbonded_stress: float, strength: float
+) -> Sheet:
     """Bonded strand over the least that lets the concrete crush before it ruptures.
 
     The section must have some. `strength` is of the strongest concrete in compression.

@@ -108,7 +108,7 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class Section:
+class UltimateSection:
     concrete: tuple[Zone, ...]
     steel: tuple[Layer, ...]
 
@@ -129,10 +129,10 @@ class Section:
     def tension_side(self) -> list[Layer]:
         return [layer for layer in self.steel if layer.depth >= self.height / 2]
 
-    def turned_over(self) -> "Section":
+    def turned_over(self) -> "UltimateSection":
         """For bending the other way."""
         height = self.height
-        return Section(
+        return UltimateSection(
             tuple(
                 replace(
                     z, outline=Outline(tuple((height - y, b) for y, b in z.outline.points[::-1]))

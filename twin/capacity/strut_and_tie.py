@@ -4,7 +4,7 @@ from math import atan, cos, radians, sin, tan
 
 from scipy.optimize import brentq
 
-from twin.capacity.section import Section, Zone, centroid_depth
+from twin.capacity.section import UltimateSection, Zone, centroid_depth
 from twin.capacity.sheet import Sheet
 from twin.errors import InputError
 
@@ -32,7 +32,7 @@ def strut(
 
 
 def strut_and_tie(
-    section: Section, girder: Zone, web: float, shear_span: float, bearing_length: float
+    section: UltimateSection, girder: Zone, web: float, shear_span: float, bearing_length: float
 ) -> Sheet:
     """`section` has the steel as it is developed where the strut crosses it."""
     tie = section.tension_side

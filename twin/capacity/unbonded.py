@@ -9,7 +9,7 @@ from twin.capacity.flexure import Stress, StressRule, aashto_flexure
 from twin.capacity.section import (
     CRUSHING_STRAIN,
     Layer,
-    Section,
+    UltimateSection,
     breaking_force,
     of_kind,
     total_area,
@@ -21,7 +21,7 @@ _TAM_PANNELL = 10.5 * CRUSHING_STRAIN * 28_000 * KSI  # ψ·εcu·Ep
 
 @dataclass(frozen=True)
 class Member:
-    section: Section
+    section: UltimateSection
     span: float  # the one that is loaded
     point_load: bool  # else uniform, or at the third points
 

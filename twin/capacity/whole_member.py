@@ -10,7 +10,7 @@ import numpy as np
 
 from twin.arrays import Floats
 from twin.capacity.flexure import Flexure, strain_compatibility
-from twin.capacity.section import CRUSHING_STRAIN, Layer, Section, of_kind
+from twin.capacity.section import CRUSHING_STRAIN, Layer, UltimateSection, of_kind
 from twin.errors import InputError
 from twin.units import KSI
 
@@ -24,7 +24,7 @@ _SHIFT = 0.45  # of the height: inclined cracks move the tension by half the lev
 class _Response:
     """A section's forces without its unbonded tendons, on a grid of face strain and curvature."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: UltimateSection) -> None:
         self.section = section
         self.tendons = of_kind(section.steel, "unbonded")
         self.curvatures = _ROTATIONS / section.height
@@ -65,7 +65,7 @@ class _Response:
 
 
 def whole_member(
-    x: Floats, sections: Sequence[Section], permanent: Floats, live: Floats, at: int
+    x: Floats, sections: Sequence[UltimateSection], permanent: Floats, live: Floats, at: int
 ) -> Flexure:
     """The resistance of `sections[at]` as it crushes under a multiple of the moments `live`.
 
@@ -79,7 +79,7 @@ def whole_member(
     shift = _SHIFT * sections[at].height
     shifted = fine + np.clip(x[at] - fine, -shift, shift)
 
-    def at_rest(section: Section) -> dict[str, float]:
+    def at_rest(section: UltimateSection) -> dict[str, float]:
         return {tendon.name: tendon.stress for tendon in of_kind(section.steel, "unbonded")}
 
     def elongations(rises: dict[str, float], loaded: bool) -> dict[str, float]:

@@ -11,16 +11,16 @@ from twin.analysis.elastic import Profile
 from twin.analysis.factors import Ensemble
 from twin.analysis.prestress import strand_kinks
 from twin.analysis.stepping import analyse
-from twin.analysis.top_cracks import TopCracks
-from twin.analysis.transient import Transients
 from twin.arrays import Floats
 from twin.bridge import Bridge
+from twin.bridge.joint_levels import recommended_levels
 from twin.checks.result import Basis, CheckResult, Status
-from twin.checks.service_levels import recommended_levels
 from twin.checks.service_limits import JOINT_RULE, Rule, rules_of
 from twin.checks.service_warnings import model_warnings
 from twin.errors import InputError
-from twin.traffic.girder_share import girder_share, lines_to_check
+from twin.line.shares import girder_share, lines_to_check
+from twin.line.top_cracks import TopCracks
+from twin.line.transient import Transients
 from twin.units import MPA
 
 __all__ = [

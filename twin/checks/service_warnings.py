@@ -7,8 +7,8 @@ from twin.analysis.assembly import build_member, distinct_lines
 from twin.bridge import Bridge
 from twin.checks.past_cracking import cracking_warnings
 from twin.errors import InputError
+from twin.line.shares import girder_share, lines_to_check
 from twin.materials.model_code import ModelCode
-from twin.traffic.girder_share import girder_share, lines_to_check
 from twin.units import DAY
 
 _STEAM_MATTERS_FOR = 7 * DAY

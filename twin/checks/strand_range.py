@@ -6,9 +6,9 @@ from dataclasses import replace
 from twin.bridge import Bridge
 from twin.checks.result import Basis, CheckResult, Status
 from twin.cracking.fatigue import CRACKED_CAUTION_RANGE, aci_215_limit
-from twin.fatigue.gauges import Evidence, at_section
+from twin.fatigue.gauges import GaugeTraffic, at_section
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import GirderLine, Interval, LowestSteel
+from twin.fatigue.transfer import GaugedLine, Interval, LowestSteel
 from twin.units import DAY, MICROSTRAIN, MPA, NANOSECONDS
 
 CHECK = "strand-stress-range"
@@ -63,7 +63,7 @@ def judge_range(
     check: str,
     location: str,
     basis: Basis,
-    evidence: Evidence,
+    evidence: GaugeTraffic,
     stress: Interval,
     limit: float,
     cracked: bool,
@@ -90,12 +90,12 @@ def judge_range(
     )  # fmt: skip
 
 
-def why_no_range(bridge: Bridge, evidence: Evidence) -> str:
+def why_no_range(bridge: Bridge, evidence: GaugeTraffic) -> str:
     days = bridge.monitoring.fatigue_window / DAY
     return evidence.doubt or f"{evidence.gauge.id} has shown no traffic in {days:g} days"
 
 
-def gauge_range_checks(line: GirderLine, gauges: Sequence[Evidence]) -> list[CheckResult]:
+def gauge_range_checks(line: GaugedLine, gauges: Sequence[GaugeTraffic]) -> list[CheckResult]:
     """For gauges of one line. One is left out where another of its section is far better."""
     results = []
     for evidence in gauges:
@@ -112,11 +112,11 @@ def gauge_range_checks(line: GirderLine, gauges: Sequence[Evidence]) -> list[Che
     return results
 
 
-def is_at_crack(line: GirderLine, x: float) -> bool:
+def is_at_crack(line: GaugedLine, x: float) -> bool:
     return any(abs(crack.x - x) <= line.bridge.girder_depth for crack in line.cracks)
 
 
-def with_crack_doubt(line: GirderLine, evidence: Evidence) -> Evidence:
+def with_crack_doubt(line: GaugedLine, evidence: GaugeTraffic) -> GaugeTraffic:
     """The concrete beside an open crack sheds its strain, so a gauge there reads too little."""
     gauge = evidence.gauge
     if evidence.doubt or evidence.greatest is None or not is_at_crack(line, gauge.x):
@@ -130,7 +130,7 @@ def with_crack_doubt(line: GirderLine, evidence: Evidence) -> Evidence:
     return replace(evidence, doubt=f"trucks may open the crack beside {gauge.id}, so it reads low")
 
 
-def _at_gauge(line: GirderLine, evidence: Evidence, steel: LowestSteel) -> CheckResult:
+def _at_gauge(line: GaugedLine, evidence: GaugeTraffic, steel: LowestSteel) -> CheckResult:
     bridge, gauge, strain = line.bridge, evidence.gauge, evidence.greatest
     cracked = is_at_crack(line, gauge.x)
     limit = range_limit(bridge, steel, cracked)

@@ -16,17 +16,17 @@ from twin.checks.strand_range import (
     with_crack_doubt,
 )
 from twin.checks.strand_range_damage import damage_checks, damage_unknown
-from twin.fatigue.gauges import Evidence
+from twin.fatigue.gauges import GaugeTraffic
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import GirderLine
+from twin.fatigue.transfer import GaugedLine
 from twin.units import MPA
 
 
 def steel_checks(
     bridge: Bridge,
-    gauges: Sequence[Evidence],
+    gauges: Sequence[GaugeTraffic],
     cracks: Sequence[Crack],
-    model: Callable[[str], GirderLine],
+    model: Callable[[str], GaugedLine],
 ) -> list[CheckResult]:
     """`cracks` are those found so far. `model` is asked only for lines that have evidence."""
     limit = bridge.limits.strand_stress_range / MPA
@@ -36,7 +36,7 @@ def steel_checks(
         own = [evidence for evidence in gauges if evidence.gauge.line == name]
         if not own and not any(crack.line == name for crack in cracks):
             continue
-        speaking: list[Evidence] = []
+        speaking: list[GaugeTraffic] = []
         if any(evidence.lifetime for evidence in own):
             line = model(name)
             own = [with_crack_doubt(line, evidence) for evidence in own]

@@ -17,9 +17,9 @@ from twin.checks.strand_range import (
     why_no_range,
 )
 from twin.errors import SpanwatchError
-from twin.fatigue.gauges import Evidence
+from twin.fatigue.gauges import GaugeTraffic
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import GirderLine, Interval, LowestSteel
+from twin.fatigue.transfer import GaugedLine, Interval, LowestSteel
 from twin.times import local_date
 from twin.units import MPA, NANOSECONDS
 
@@ -33,7 +33,7 @@ def most_telling(results: Iterable[CheckResult]) -> CheckResult:
     return max(results, key=lambda result: (_PRECEDENCE[result.status], result.value or 0.0))
 
 
-def basis_of(line: GirderLine) -> Basis:
+def basis_of(line: GaugedLine) -> Basis:
     return "model" if line.ensemble is None else "calibrated"
 
 
@@ -52,7 +52,7 @@ class Cracking(NamedTuple):
         return figures
 
 
-def cracking(ranges: SteelRanges, evidence: Evidence) -> dict[int, Cracking]:
+def cracking(ranges: SteelRanges, evidence: GaugeTraffic) -> dict[int, Cracking]:
     """By station. One is suspected for good once a load has passed the modulus of rupture."""
     line, lifetime = ranges.line, evidence.lifetime
     cracks = {}
@@ -64,7 +64,7 @@ def cracking(ranges: SteelRanges, evidence: Evidence) -> dict[int, Cracking]:
     return cracks
 
 
-def governing_check(ranges: SteelRanges, evidence: Evidence) -> CheckResult:
+def governing_check(ranges: SteelRanges, evidence: GaugeTraffic) -> CheckResult:
     """At the section of the line that is nearest its limit."""
     line, bridge, strain = ranges.line, ranges.line.bridge, np.array([evidence.greatest])
     cracks = cracking(ranges, evidence)
@@ -105,7 +105,7 @@ def joints_with_tendons(bridge: Bridge) -> list[Joint]:
     return [j for j in bridge.joints if any(start <= j.x <= end for start, end in extents)]
 
 
-def joint_checks(ranges: SteelRanges, evidence: Evidence) -> Iterator[CheckResult]:
+def joint_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> Iterator[CheckResult]:
     line, bridge = ranges.line, ranges.line.bridge
     limit, show = bridge.limits.strand_stress_range, bridge.display["steel_stress"]
     tendons = [tendon.id for tendon in bridge.deck.tendons] if bridge.deck else []
@@ -131,7 +131,7 @@ def joint_checks(ranges: SteelRanges, evidence: Evidence) -> Iterator[CheckResul
         )
 
 
-def why_not_carried(bridge: Bridge, line: str, gauges: Sequence[Evidence]) -> str:
+def why_not_carried(bridge: Bridge, line: str, gauges: Sequence[GaugeTraffic]) -> str:
     if not gauges:
         return f"{line} has a crack but no strain gauge to tell what traffic does to it"
     if silent := [evidence for evidence in gauges if evidence.greatest is None]:

@@ -5,7 +5,7 @@ import numpy as np
 from twin.checks.result import CheckResult, Status
 from twin.checks.strand_range import GAUGE_ADVICE, no_figure
 from twin.checks.strand_range_carried import basis_of, cracking
-from twin.fatigue.gauges import Evidence
+from twin.fatigue.gauges import GaugeTraffic
 from twin.fatigue.steel_ranges import SteelRanges
 from twin.units import DAY, NANOSECONDS, YEAR
 
@@ -25,7 +25,7 @@ def damage_unknown(line: str, reason: str) -> list[CheckResult]:
     ]
 
 
-def damage_checks(ranges: SteelRanges, evidence: Evidence) -> list[CheckResult]:
+def damage_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> list[CheckResult]:
     """Unmonitored time, past and future, is taken to carry the traffic of the monitored days."""
     line, bridge, lifetime = ranges.line, ranges.line.bridge, evidence.lifetime
     monitored = lifetime.traffic.monitored / NANOSECONDS if lifetime and lifetime.traffic else 0.0
@@ -78,7 +78,7 @@ def damage_checks(ranges: SteelRanges, evidence: Evidence) -> list[CheckResult]:
 def _result(
     check: str,
     ranges: SteelRanges,
-    evidence: Evidence,
+    evidence: GaugeTraffic,
     status: Status,
     figures: list[float],
     limit: float,

@@ -10,7 +10,7 @@ from twin.errors import InputError
 from twin.units import PSI
 
 if TYPE_CHECKING:  # it brings in scipy, which `predict` does not wait for
-    from twin.cracking.section import Properties
+    from twin.sections.elastic import Properties
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from scipy.optimize import nnls
 
 from twin.arrays import Floats
 from twin.cracking.patch import Patch, crack_patch
-from twin.cracking.section import Section
 from twin.errors import InputError
+from twin.sections.elastic import Section
 
 _DEEPEST = 0.95
 

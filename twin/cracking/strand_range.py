@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.arrays import Floats
-from twin.cracking.layered import LayeredSection
-from twin.cracking.section import Properties, Section, SteelLayer
+from twin.sections.elastic import Properties, Section, SteelLayer
+from twin.sections.layered import LayeredSection
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,8 @@ import numpy as np
 
 from twin.arrays import Floats, Ints
 from twin.fatigue.rainflow import rainflow
-from twin.fatigue.screening import LONGEST_GAP
-from twin.sensing.clock import DAY
-from twin.units import MICROSTRAIN
+from twin.fatigue.screening import LONGEST_GAP_NS
+from twin.units import DAY_NS, MICROSTRAIN
 
 RESOLUTION = 0.1 * MICROSTRAIN  # ranges are held in whole numbers of this, so sums are exact
 _LARGEST = 0.1  # beyond any believable range; it bounds the memory that a wrong unit can take
@@ -68,14 +67,14 @@ class Traffic(NamedTuple):
     days: int  # UTC days with any
 
     def then(self, later: "Traffic") -> "Traffic":
-        shared = self.last // DAY == later.first // DAY
+        shared = self.last // DAY_NS == later.first // DAY_NS
         return Traffic(self.first, max(self.last, later.last), self.days + later.days - shared)
 
     @property
     def monitored(self) -> int:
         """From the first to the last, less the whole days without any."""
-        silent_days = self.last // DAY - self.first // DAY + 1 - self.days
-        return self.last - self.first - silent_days * DAY
+        silent_days = self.last // DAY_NS - self.first // DAY_NS + 1 - self.days
+        return self.last - self.first - silent_days * DAY_NS
 
 
 class Faults(NamedTuple):
@@ -87,7 +86,7 @@ class Faults(NamedTuple):
     samples: int
 
     def then(self, later: "Faults") -> "Faults":
-        if later.since == later.first and later.first - self.last <= DAY:
+        if later.since == later.first and later.first - self.last <= DAY_NS:
             last = max(self.last, later.last)
             return Faults(self.first, last, self.since, self.samples + later.samples)
         return later._replace(first=self.first)
@@ -166,7 +165,7 @@ def join(counts: Sequence[Count]) -> Count:
     records: list[Residue] = []
     for count in counts:
         for residue in count.residues:
-            if records and residue.continues and residue.first - records[-1].last <= LONGEST_GAP:
+            if records and residue.continues and residue.first - records[-1].last <= LONGEST_GAP_NS:
                 ranges, points = rainflow(residue.points, records[-1].points)
                 closed.append(ranges)
                 records[-1] = records[-1]._replace(last=residue.last, points=points)

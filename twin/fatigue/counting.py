@@ -17,7 +17,7 @@ from twin.fatigue.count import (
     rising,
 )
 from twin.fatigue.rainflow import rainflow
-from twin.fatigue.screening import SLOWEST_STEP, Screened
+from twin.fatigue.screening import SLOWEST_STEP_NS, Screened
 from twin.sensing.samples import Samples
 from twin.units import MICROSTRAIN, NANOSECONDS
 
@@ -27,7 +27,7 @@ _TRAFFIC_THRESHOLDS = (3 * MICROSTRAIN, 40 * MICROSTRAIN)  # the least, and the 
 _NOISE_SAMPLES = (50, 20_000)
 _MEDIAN_BEND = 0.6745 * 6**0.5  # the median second difference of unit noise
 
-_FRAME = 2 * NANOSECONDS
+_FRAME_NS = 2 * NANOSECONDS
 _FRAME_SWING = 5 * MICROSTRAIN  # the least standard deviation in a frame that shows a vehicle
 _FEWEST_IN_FRAME = 8
 
@@ -87,9 +87,9 @@ def _slopes(upper: Samples, lower: Samples) -> Slopes:
     if len(upper) < _FEWEST_IN_FRAME or len(lower) < _FEWEST_IN_FRAME:
         return Slopes()
     if not np.array_equal(upper.times, lower.times):
-        lower = lower[np.isfinite(upper.nearest(lower.times, SLOWEST_STEP // 2))]
+        lower = lower[np.isfinite(upper.nearest(lower.times, SLOWEST_STEP_NS // 2))]
         upper = Samples(lower.times, np.interp(lower.times, upper.times, upper.values))
-    firsts = np.flatnonzero(np.diff(lower.times // _FRAME, prepend=-1))
+    firsts = np.flatnonzero(np.diff(lower.times // _FRAME_NS, prepend=-1))
     sizes = np.diff(firsts, append=len(lower))
     x, y = (
         each.values - np.repeat(np.add.reduceat(each.values, firsts) / sizes, sizes)

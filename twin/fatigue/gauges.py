@@ -1,30 +1,28 @@
 """A bridge's strain gauges: which share a section, and whether each is evidence about traffic."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from twin.bridge import Bridge
 from twin.bridge.sensors import StrainGauge
-from twin.checks.assessment import Health
 from twin.fatigue.count import Count
-from twin.sensing.clock import DAY, HOUR
 from twin.times import local
-from twin.units import NANOSECONDS
+from twin.units import DAY_NS, HOUR_NS, NANOSECONDS
 
 _SAME_SECTION = 0.1  # of the depth, along the girder
 _APART = 0.2  # of the depth, in height
-_STUCK_AFTER = 6 * HOUR
+_STUCK_AFTER_NS = 6 * HOUR_NS
 _SPIKING_FROM = 3  # samples
 
 
 class GaugeHealth(NamedTuple):
-    health: Health
+    health: Literal["ok", "unknown", "stuck", "spiking", "out-of-range"]
     reason: str = ""
     since: float | None = None
 
 
 @dataclass(frozen=True)
-class Evidence:
+class GaugeTraffic:
     """What a gauge had shown by the time of a check."""
 
     gauge: StrainGauge
@@ -58,13 +56,13 @@ def health_of(lifetime: Count | None) -> GaugeHealth:
     if lifetime is None:
         return GaugeHealth("unknown", "it has given no readings at 5 Hz or faster")
     wild, spikes = lifetime.out_of_range, lifetime.spikes
-    if wild and lifetime.last - wild.last <= DAY:
+    if wild and lifetime.last - wild.last <= DAY_NS:
         reason = f"{wild.samples:,} of its samples were beyond any strain of a bridge"
         return GaugeHealth("out-of-range", reason, wild.since / NANOSECONDS)
-    if lifetime.last_change is None or lifetime.last - lifetime.last_change >= _STUCK_AFTER:
+    if lifetime.last_change is None or lifetime.last - lifetime.last_change >= _STUCK_AFTER_NS:
         since = lifetime.last_change or lifetime.first
         return GaugeHealth("stuck", "its reading does not change", since / NANOSECONDS)
-    if spikes and lifetime.last - spikes.last <= DAY and spikes.samples >= _SPIKING_FROM:
+    if spikes and lifetime.last - spikes.last <= DAY_NS and spikes.samples >= _SPIKING_FROM:
         reason = f"{spikes.samples:,} of its samples were spikes, and are left out of the count"
         return GaugeHealth("spiking", reason, spikes.since / NANOSECONDS)
     return GaugeHealth("ok")

@@ -1,6 +1,6 @@
 """Which of a strain gauge's samples show traffic, and where one record of it ends.
 
-Every rule looks no further than `REACH`, so a stretch that is screened with that much on either
+Every rule looks no further than `REACH_NS`, so a stretch that is screened with that much on either
 side comes out as it would within the whole series. Times are nanoseconds.
 """
 
@@ -15,13 +15,13 @@ from twin.fatigue.spikes import find_spikes
 from twin.sensing.samples import Samples
 from twin.units import MICROSTRAIN, NANOSECONDS
 
-SLOWEST_STEP = 202 * NANOSECONDS // 1000  # 5 Hz, and a little for rounded stamps
-LONGEST_GAP = 10 * NANOSECONDS  # within a record
-_LEVEL_CELL = 300 * NANOSECONDS
-REACH = 2 * _LEVEL_CELL + 60 * NANOSECONDS
+SLOWEST_STEP_NS = 202 * NANOSECONDS // 1000  # 5 Hz, and a little for rounded stamps
+LONGEST_GAP_NS = 10 * NANOSECONDS  # within a record
+_LEVEL_CELL_NS = 300 * NANOSECONDS
+REACH_NS = 2 * _LEVEL_CELL_NS + 60 * NANOSECONDS
 
 _WILD_STEP = 2000 * MICROSTRAIN  # about the yield strain of steel, from one sample to the next
-_WILD_MARGIN = 2 * NANOSECONDS
+_WILD_MARGIN_NS = 2 * NANOSECONDS
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def screen(
     breaks: Sequence[int] = (),
 ) -> Screened:
     """`greatest` is the largest believable strain. No record runs across one of the `breaks`."""
-    close = np.diff(samples.times) <= SLOWEST_STEP
+    close = np.diff(samples.times) <= SLOWEST_STEP_NS
     wanted = np.zeros(len(samples), bool)
     wanted[1:] = close
     wanted[:-1] |= close
@@ -58,12 +58,14 @@ def screen(
     fast = Samples(samples.times[wanted], np.clip(samples.values[wanted], -1.0, 1.0))
     cuts = np.array([*breaks, *(end for _, end in excluded)], np.int64)
 
-    spikes = find_spikes(fast, _starts(fast.times, cuts, SLOWEST_STEP))
+    spikes = find_spikes(fast, _starts(fast.times, cuts, SLOWEST_STEP_NS))
     kept = fast[~spikes]
     jumps = np.abs(np.diff(kept.values, prepend=0.0)) > _WILD_STEP
     wild = kept.times[(np.abs(kept.values) > greatest) | (jumps & ~_starts(kept.times, cuts))]
     if len(wild):
-        kept = kept[np.isnan(Samples(wild, np.zeros(len(wild))).nearest(kept.times, _WILD_MARGIN))]
+        kept = kept[
+            np.isnan(Samples(wild, np.zeros(len(wild))).nearest(kept.times, _WILD_MARGIN_NS))
+        ]
 
     starts = _starts(kept.times, np.concatenate([cuts, wild]))
     changed = kept.times[(np.diff(kept.values, prepend=0.0) != 0) & ~starts]
@@ -71,7 +73,7 @@ def screen(
     return Screened(strain, starts, changed, fast.times, fast.times[spikes], wild)
 
 
-def _starts(times: Ints, cuts: Ints, longest_gap: int = LONGEST_GAP) -> Mask:
+def _starts(times: Ints, cuts: Ints, longest_gap: int = LONGEST_GAP_NS) -> Mask:
     starts = np.ones(len(times) + 1, bool)
     starts[1:-1] = np.diff(times) > longest_gap
     starts[np.searchsorted(times, cuts)] = True
@@ -86,12 +88,15 @@ def _slow_level(samples: Samples, starts: Mask) -> Floats:
     level = np.zeros(len(samples))
     for first, end in pairwise([*np.flatnonzero(starts).tolist(), len(samples)]):
         times, values = samples.times[first:end], samples.values[first:end]
-        if times[-1] - times[0] < _LEVEL_CELL:
+        if times[-1] - times[0] < _LEVEL_CELL_NS:
             continue
-        edges = np.arange(-(-times[0] // _LEVEL_CELL), times[-1] // _LEVEL_CELL + 1) * _LEVEL_CELL
+        edges = (
+            np.arange(-(-times[0] // _LEVEL_CELL_NS), times[-1] // _LEVEL_CELL_NS + 1)
+            * _LEVEL_CELL_NS
+        )
         if len(edges) > 1:
             levels = [_midmean(values[a:b]) for a, b in pairwise(np.searchsorted(times, edges))]
-            level[first:end] = np.interp(times, edges[1:] - _LEVEL_CELL // 2, levels)
+            level[first:end] = np.interp(times, edges[1:] - _LEVEL_CELL_NS // 2, levels)
     return level
 
 

@@ -13,11 +13,11 @@ from twin.analysis.member import Steel
 from twin.arrays import Floats
 from twin.bridge.sensors import StrainGauge
 from twin.cracking.cracking_load import modulus_of_rupture
-from twin.cracking.layered import LayeredSection
-from twin.cracking.section import Section, SteelLayer
 from twin.cracking.strand_range import uncracked_change
 from twin.errors import SpanwatchError
-from twin.fatigue.transfer import GirderLine, LowestSteel
+from twin.fatigue.transfer import GaugedLine, LowestSteel
+from twin.sections.elastic import Section, SteelLayer
+from twin.sections.layered import LayeredSection
 
 _GRID = 24  # moments at which a cracked section is solved
 
@@ -26,7 +26,7 @@ _GRID = 24  # moments at which a cracked section is solved
 class SteelRanges:
     """Of one girder line, by the evidence of one gauge."""
 
-    line: GirderLine
+    line: GaugedLine
     gauge: StrainGauge
 
     def uncracked(self, station: int, height: float, modulus: float, strains: Floats) -> Floats:

@@ -18,15 +18,15 @@ from twin.analysis.history import History
 from twin.analysis.member import Role, Steel
 from twin.analysis.prestress import strand_height
 from twin.analysis.stepping import analyse
-from twin.analysis.top_cracks import TopCracks
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.bridge.sensors import StrainGauge
-from twin.cracking.from_history import section_at
-from twin.cracking.section import Section
 from twin.fatigue.damage import POST_TENSIONED, PRETENSIONED, Curve
 from twin.fatigue.gauges import at_section, strain_gauges
+from twin.line.from_history import section_at
+from twin.line.top_cracks import TopCracks
+from twin.sections.elastic import Section
 from twin.traffic.vehicles import DESIGN_TANDEM, FATIGUE_TRUCK, design_truck
 
 Z90 = 1.645
@@ -78,7 +78,7 @@ LineFigures = dict[str, dict[str, Floats]]  # by line
 
 
 class Analysis(NamedTuple):
-    """When a line is analysed, and the costly figures, which a later `GirderLine` can reuse."""
+    """When a line is analysed, and the costly figures, which a later `GaugedLine` can reuse."""
 
     instant: float
     figures: dict[str, Floats]  # added to as they are needed
@@ -100,7 +100,7 @@ def _lowest_strand(bridge: Bridge, line: str, x: float) -> LowestSteel | None:
     return LowestSteel(height, row.modulus, row.strength, PRETENSIONED)
 
 
-class GirderLine:
+class GaugedLine:
     """One line as it stands at an instant. Arrays run over its stations, `x`."""
 
     def __init__(

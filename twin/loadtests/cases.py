@@ -8,7 +8,7 @@ import numpy as np
 from twin.arrays import Floats, Ints
 from twin.bridge.description import SLACK
 from twin.loadtests.description import Gauge, LoadTest
-from twin.loadtests.model import LineModel, Twin
+from twin.loadtests.model import BridgeUnderTest, LineUnderTest
 from twin.loadtests.record import Estimate
 from twin.loadtests.reduction import Reduction
 from twin.loadtests.response import GaugeResponse, loading_rows, measure_response
@@ -56,14 +56,14 @@ class Case:
             weights[point.load] += np.nanmax(point.force[self.rows], initial=0.0)
         return [float(share) for share in shares.values @ weights / weights.sum()]
 
-    def at_gauge(self, twin: Twin, gauge: Gauge) -> Effect | None:
+    def at_gauge(self, twin: BridgeUnderTest, gauge: Gauge) -> Effect | None:
         """A gauge beside a bearing bends with the girder too, and that is taken out with it."""
         model = twin.line(gauge.line)
         chord = self.reduction.chords.get(gauge.id, {})
         beside = sum(w * model.influence(self.test.gauge(name)) for name, w in chord.items())
         return self.effect(model, model.influence(gauge) - beside)
 
-    def effect(self, model: LineModel, influence: Floats) -> Effect | None:
+    def effect(self, model: LineUnderTest, influence: Floats) -> Effect | None:
         """None if the loads do nothing there."""
         assert self.shares is not None
         points, rows = self.reduction.points, self.rows
@@ -80,7 +80,7 @@ class Case:
         return Effect(worst, shape * total / shape[worst], float(whole[worst]) / total, share)
 
 
-def load_cases(test: LoadTest, reduction: Reduction, twin: Twin | None) -> list[Case]:
+def load_cases(test: LoadTest, reduction: Reduction, twin: BridgeUnderTest | None) -> list[Case]:
     cases = _grouped(test, reduction)
     for case in cases:
         if twin is None:
@@ -108,7 +108,7 @@ def _grouped(test: LoadTest, reduction: Reduction) -> list[Case]:
     return [Case(test, reduction, loads, cycles) for loads, cycles in groups.items()]
 
 
-def _measure(case: Case, twin: Twin | None) -> None:
+def _measure(case: Case, twin: BridgeUnderTest | None) -> None:
     """Crack gauges come first, since they show where the others stop being elastic."""
     test, reduction = case.test, case.reduction
     limit = test.cracking.load if test.cracking and test.cracking.load else inf
@@ -145,7 +145,7 @@ def cracks_under(test: LoadTest, gauge: Gauge) -> bool:
     return new.line == gauge.line and abs(new.x - gauge.x) <= 0.15 + SLACK
 
 
-def _from_every_line(case: Case, twin: Twin) -> Shares | None:
+def _from_every_line(case: Case, twin: BridgeUnderTest) -> Shares | None:
     lines = twin.bridge.girder.lines
     for kind in ("deflection", "strain") if len(lines) > 1 else ():
         gauges = [g for g in case.test.gauges if g.type == kind and g.id in case.responses]

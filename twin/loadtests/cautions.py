@@ -6,7 +6,7 @@ import numpy as np
 
 from twin.cracking.cracking_load import modulus_of_rupture
 from twin.loadtests.findings import BELIEVABLE_RATIOS, Findings
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.openings import most_tension
 from twin.loadtests.prestress import girder_strength
 from twin.loadtests.screening import SetAside
@@ -111,7 +111,7 @@ def _sections(findings: Findings) -> Iterator[str]:
             yield f"{rise.gauge.id} is on a grouted tendon, so it says nothing of the span."
 
 
-def _cracks(findings: Findings, twin: Twin) -> Iterator[str]:
+def _cracks(findings: Findings, twin: BridgeUnderTest) -> Iterator[str]:
     show = findings.test.display(twin.bridge)
     if (crack := findings.cracking) and crack.kind == "softening" and crack.x is not None:
         yield (
@@ -130,7 +130,7 @@ def _cracks(findings: Findings, twin: Twin) -> Iterator[str]:
             )
 
 
-def _sharing(findings: Findings, twin: Twin) -> Iterator[str]:
+def _sharing(findings: Findings, twin: BridgeUnderTest) -> Iterator[str]:
     for case in findings.cases:
         if case.shares and case.shares.basis == "assumed":
             yield (

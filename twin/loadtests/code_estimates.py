@@ -5,13 +5,13 @@ import numpy as np
 from twin.analysis.member import Event, Order, Part
 from twin.errors import InputError
 from twin.geometry import Outline
-from twin.loadtests.model import LineModel
+from twin.loadtests.model import LineUnderTest
 from twin.losses import LOSS_METHODS
 from twin.losses.section import Deck, PretensionedSection, Strands
 from twin.units import DAY
 
 
-def code_estimates(model: LineModel, x: float) -> dict[str, float]:
+def code_estimates(model: LineUnderTest, x: float) -> dict[str, float]:
     """Strand stress under permanent load by each method, elastic gains included."""
     try:
         section = _pretensioned(model, x)
@@ -22,7 +22,7 @@ def code_estimates(model: LineModel, x: float) -> dict[str, float]:
     }
 
 
-def _pretensioned(model: LineModel, x: float) -> PretensionedSection:
+def _pretensioned(model: LineUnderTest, x: float) -> PretensionedSection:
     member, performed = model.member, model.test.performed
     here = member.mesh.stations.start + model.station(x)
     girder = next(part for part in member.parts if part.role == "girder" and part.present[here])

@@ -9,11 +9,11 @@ from twin.loadtests.cases import Case, load_cases
 from twin.loadtests.code_estimates import code_estimates
 from twin.loadtests.description import LoadTest
 from twin.loadtests.evidence import LoadTestEvidence, MeasuredPrestress, MeasuredStiffness
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.neutral_axis import NeutralAxis, neutral_axes
 from twin.loadtests.openings import Opening
 from twin.loadtests.prestress import Prestress, effective_prestress
-from twin.loadtests.record import Estimate, Record
+from twin.loadtests.record import Estimate, LoadTestRecord
 from twin.loadtests.reduction import Reduction, reduce_record
 from twin.loadtests.stiffness import GaugeStiffness
 from twin.loadtests.tendons import TendonRise, tendon_rises
@@ -24,7 +24,7 @@ BELIEVABLE_RATIOS = (0.5, 2.0)  # beyond these, a unit or a position is more lik
 @dataclass
 class Findings:
     test: LoadTest
-    twin: Twin | None  # the bridge file's own
+    twin: BridgeUnderTest | None  # the bridge file's own
     reduction: Reduction
     cases: list[Case]
     stiffnesses: list[GaugeStiffness]
@@ -118,10 +118,10 @@ class Findings:
         )
 
 
-def examine(test: LoadTest, record: Record, bridge: Bridge | None = None) -> Findings:
+def examine(test: LoadTest, record: LoadTestRecord, bridge: Bridge | None = None) -> Findings:
     """Against the bridge file alone, so that no other evidence is counted twice."""
     reduction = reduce_record(test, record, test.support_positions(bridge))
-    twin = Twin(bridge, test) if bridge else None
+    twin = BridgeUnderTest(bridge, test) if bridge else None
     cases = load_cases(test, reduction, twin)
     findings = Findings(
         test, twin, reduction, cases, stiffness.gauge_stiffnesses(cases, twin),
@@ -140,7 +140,7 @@ def examine(test: LoadTest, record: Record, bridge: Bridge | None = None) -> Fin
     return findings
 
 
-def _find_prestress(findings: Findings, twin: Twin) -> None:
+def _find_prestress(findings: Findings, twin: BridgeUnderTest) -> None:
     """Decompression needs no tensile strength, so it outranks cracking. Then the lowest governs."""
     sources = findings.decompressions + ([findings.cracking] if findings.cracking else [])
     results = [effective_prestress(opening, twin) for opening in sources]

@@ -16,16 +16,16 @@ from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.description import SLACK
-from twin.cracking.from_history import section_at
-from twin.cracking.section import Section
+from twin.line.from_history import section_at
 from twin.loadtests.description import Gauge, LoadTest
 from twin.loadtests.loading import PointLoad
+from twin.sections.elastic import Section
 
 _STATIONS_PER_SPAN = 40
 _POISSON = 0.2
 
 
-class LineModel:
+class LineUnderTest:
     """One girder line on the day of the test.
 
     An influence line gives an effect at one place for a unit load at each of `x`, with the line
@@ -145,7 +145,7 @@ class LineModel:
 
 
 @dataclass
-class Twin:
+class BridgeUnderTest:
     """The lines of one parameter set, each analysed when it is first needed."""
 
     bridge: Bridge
@@ -153,10 +153,10 @@ class Twin:
     ensemble: Ensemble | None = None
 
     def __post_init__(self) -> None:
-        self._lines: dict[str, LineModel] = {}
+        self._lines: dict[str, LineUnderTest] = {}
 
-    def line(self, name: str | None) -> LineModel:
+    def line(self, name: str | None) -> LineUnderTest:
         name = self.bridge.line(name)
         if name not in self._lines:
-            self._lines[name] = LineModel(self.bridge, self.test, name, self.ensemble)
+            self._lines[name] = LineUnderTest(self.bridge, self.test, name, self.ensemble)
         return self._lines[name]

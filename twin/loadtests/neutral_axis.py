@@ -6,12 +6,12 @@ from math import hypot
 import numpy as np
 
 from twin.arrays import Floats
-from twin.cracking.section import Section
 from twin.loadtests.cases import Case
 from twin.loadtests.description import Gauge
 from twin.loadtests.fitting import Line, fit_line
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.record import Estimate
+from twin.sections.elastic import Section
 
 _GAIN = 0.02  # standard deviation of a strain gauge's reading on concrete; a judgement
 _MODULAR_RATIO = (
@@ -42,7 +42,7 @@ class NeutralAxis:
         return Estimate((self.height.value - self.bare) / rise, deviation)
 
 
-def neutral_axes(cases: list[Case], twin: Twin | None) -> list[NeutralAxis]:
+def neutral_axes(cases: list[Case], twin: BridgeUnderTest | None) -> list[NeutralAxis]:
     """Of each section with girder gauges at two or more heights, in the case that strains it most.
 
     Gauges in the deck are left out: if it slips, they are not on the girder's line.
@@ -60,7 +60,7 @@ def neutral_axes(cases: list[Case], twin: Twin | None) -> list[NeutralAxis]:
     return found
 
 
-def _axis(case: Case, gauges: list[Gauge], twin: Twin | None) -> NeutralAxis | None:
+def _axis(case: Case, gauges: list[Gauge], twin: BridgeUnderTest | None) -> NeutralAxis | None:
     gauges = [gauge for gauge in gauges if gauge.id in case.responses]
     responses = [case.responses[gauge.id] for gauge in gauges]
     heights = np.array([gauge.height for gauge in gauges], dtype=float)

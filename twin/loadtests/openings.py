@@ -9,7 +9,7 @@ import numpy as np
 from twin.loadtests.cases import Case, Effect, cracks_under
 from twin.loadtests.description import Gauge
 from twin.loadtests.fitting import Knee
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.record import Estimate
 from twin.loadtests.response import GaugeResponse
 from twin.loadtests.stiffness import load_deviation
@@ -63,7 +63,7 @@ def _from_knees(kind: Kind, case: Case, gauge: Gauge, knees: list[Knee]) -> Open
     return Opening(kind, case, gauge.line, gauge.x, gauge.height or 0.0, estimate, gauge.id, corner)
 
 
-def first_cracking(cases: list[Case], twin: Twin | None) -> Opening | None:
+def first_cracking(cases: list[Case], twin: BridgeUnderTest | None) -> Opening | None:
     """As the file declares it; else where a girder with no known crack clearly softens."""
     test = cases[0].test
     new = test.cracking
@@ -93,11 +93,11 @@ def _witnesses(case: Case) -> list[tuple[Gauge, GaugeResponse]]:
     return across + sorted(deflections, key=lambda pair: -abs(pair[1].slope.value))[:1]
 
 
-def _weakest(case: Case, gauge: Gauge, twin: Twin | None) -> float | None:
+def _weakest(case: Case, gauge: Gauge, twin: BridgeUnderTest | None) -> float | None:
     return most_tension(case, twin, gauge.line)[0] if twin else None
 
 
-def most_tension(case: Case, twin: Twin, line: str | None) -> tuple[float, float]:
+def most_tension(case: Case, twin: BridgeUnderTest, line: str | None) -> tuple[float, float]:
     """Where the twin's soffit is most in tension under the case's loads, and that stress."""
     assert case.shares is not None
     model = twin.line(line)
@@ -111,6 +111,6 @@ def most_tension(case: Case, twin: Twin, line: str | None) -> tuple[float, float
     return float(model.x[stress.argmax()]), float(stress.max())
 
 
-def stress_effect(opening: Opening, twin: Twin) -> Effect | None:
+def stress_effect(opening: Opening, twin: BridgeUnderTest) -> Effect | None:
     model = twin.line(opening.line)
     return opening.case.effect(model, model.stress(opening.x, opening.height))

@@ -6,15 +6,15 @@ from math import hypot
 import numpy as np
 
 from twin.analysis.factors import Factor
+from twin.analysis.parameters import Parameters, value_and_slopes
 from twin.analysis.stepping import analyse
-from twin.calibration.parameters import Parameters, value_and_slopes
 from twin.capacity.sheet import Sheet
 from twin.cracking.cracking_load import force_at_reopening, modulus_of_rupture
-from twin.cracking.section import Properties, Section
 from twin.loadtests.cases import Effect
-from twin.loadtests.model import LineModel, Twin
+from twin.loadtests.model import BridgeUnderTest, LineUnderTest
 from twin.loadtests.openings import Opening, stress_effect
 from twin.loadtests.record import Estimate
+from twin.sections.elastic import Properties, Section
 from twin.units import DAY
 
 BARR = "Barr et al. (2013), Eq. 4.2 as corrected"
@@ -73,7 +73,7 @@ def force_by_hand(
     return force_at_reopening(tension, raised, strand_height - height)
 
 
-def effective_prestress(opening: Opening, twin: Twin) -> Prestress | str:
+def effective_prestress(opening: Opening, twin: BridgeUnderTest) -> Prestress | str:
     """Against the bridge file's own twin, or the reason why there is no figure."""
     if opening.kind == "softening":
         return (
@@ -101,7 +101,9 @@ def effective_prestress(opening: Opening, twin: Twin) -> Prestress | str:
     return Prestress(opening, stress, sheet["fpe,twin"], hand.value, jacking, ratio, (sheet, hand))
 
 
-def _from_the_twin(opening: Opening, effect: Effect, model: LineModel) -> tuple[Sheet, Estimate]:
+def _from_the_twin(
+    opening: Opening, effect: Effect, model: LineUnderTest
+) -> tuple[Sheet, Estimate]:
     """The test measures the concrete's stress. The twin says what strand stress goes with it."""
     station = model.station(opening.x)
     parameters = Parameters.of(model.bridge)
@@ -150,7 +152,7 @@ def _from_the_twin(opening: Opening, effect: Effect, model: LineModel) -> tuple[
     return sheet, Estimate(stress, deviation)
 
 
-def _tensile_strength(opening: Opening, model: LineModel, sheet: Sheet) -> Estimate:
+def _tensile_strength(opening: Opening, model: LineUnderTest, sheet: Sheet) -> Estimate:
     name, cracking = "Modulus of rupture", model.test.cracking
     if opening.kind == "decompression" or cracking is None:
         sheet.given("Tension that an old crack takes", "ft", 0.0, "concrete_stress")
@@ -163,7 +165,7 @@ def _tensile_strength(opening: Opening, model: LineModel, sheet: Sheet) -> Estim
     return Estimate(rupture, _RUPTURE_FROM_STRENGTH * rupture)
 
 
-def girder_strength(model: LineModel, x: float) -> float:
+def girder_strength(model: LineUnderTest, x: float) -> float:
     """On the day of the test."""
     here = model.member.mesh.stations.start + model.station(x)
     material = next(
@@ -173,7 +175,7 @@ def girder_strength(model: LineModel, x: float) -> float:
     return float(material.model.strength((model.test.performed - material.cast) / DAY))
 
 
-def _by_hand(worked: Sheet, opening: Opening, model: LineModel, area: float) -> Sheet:
+def _by_hand(worked: Sheet, opening: Opening, model: LineUnderTest, area: float) -> Sheet:
     station = model.station(opening.x)
     section = model.section(station)
     bare, whole = Section((section.girder,)).gross(), section.gross()

@@ -8,7 +8,7 @@ NINETY_PERCENT = 1.645  # standard deviations either side of the mean
 
 
 @dataclass(frozen=True)
-class Record:
+class LoadTestRecord:
     """SI units, not yet zeroed. NaN is a missing reading."""
 
     start: float

@@ -10,7 +10,7 @@ from twin.loadtests import loading
 from twin.loadtests.description import Gauge, Load, LoadTest
 from twin.loadtests.drift import Drift, find_drift
 from twin.loadtests.loading import PointLoad
-from twin.loadtests.record import Record
+from twin.loadtests.record import LoadTestRecord
 from twin.loadtests.screening import (
     SetAside,
     excursions,
@@ -27,7 +27,7 @@ _AT_A_BEARING = 0.03  # of the shortest span: a gauge often has to stand beside 
 
 @dataclass
 class Reduction:
-    record: Record
+    record: LoadTestRecord
     points: list[PointLoad]
     load: Floats  # the jacks together; a truck counts as its equal at midspan
     holds: list[Hold]
@@ -71,7 +71,7 @@ class Reduction:
         return float(np.nanmedian(tail)) if np.isfinite(tail).any() else None
 
 
-def reduce_record(test: LoadTest, record: Record, supports: list[float]) -> Reduction:
+def reduce_record(test: LoadTest, record: LoadTestRecord, supports: list[float]) -> Reduction:
     """Needs no model of the bridge. `supports` may be empty where they are not known."""
     set_aside: list[SetAside] = []
     warnings = list(record.notes)

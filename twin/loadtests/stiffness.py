@@ -8,7 +8,7 @@ import numpy as np
 from twin.bridge import Bridge
 from twin.loadtests.cases import Case
 from twin.loadtests.description import Gauge
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.record import Estimate
 from twin.loadtests.response import GaugeResponse
 
@@ -71,7 +71,7 @@ def load_deviation(case: Case) -> float:
     return TRUCK_WEIGHT if case.test.has_trucks else LOAD_CELL
 
 
-def gauge_stiffnesses(cases: list[Case], twin: Twin | None) -> list[GaugeStiffness]:
+def gauge_stiffnesses(cases: list[Case], twin: BridgeUnderTest | None) -> list[GaugeStiffness]:
     """Of each deflection gauge that follows the load; failing those, of each strain gauge."""
     found: list[GaugeStiffness] = []
     for kind in ("deflection", "strain") if twin else ("deflection",):
@@ -89,7 +89,7 @@ def gauge_stiffnesses(cases: list[Case], twin: Twin | None) -> list[GaugeStiffne
 
 
 def _stiffness(
-    case: Case, gauge: Gauge, response: GaugeResponse, twin: Twin | None
+    case: Case, gauge: Gauge, response: GaugeResponse, twin: BridgeUnderTest | None
 ) -> GaugeStiffness:
     slope = response.slope
     if 0 < (response.stiffness_kept or 1.0) < DEGRADED:
@@ -123,7 +123,7 @@ def combined(estimates: list[Estimate]) -> Estimate:
     return Estimate(mean, hypot(float((deviations / np.abs(values)).min()) * mean, scatter))
 
 
-def against(twin: Twin, measured: list[GaugeStiffness]) -> Estimate | None:
+def against(twin: BridgeUnderTest, measured: list[GaugeStiffness]) -> Estimate | None:
     """Measured stiffness over that of `twin`, which may be another than the bridge file's."""
     ratios = []
     for each in measured:

@@ -6,7 +6,7 @@ import numpy as np
 
 from twin.loadtests.cases import Case
 from twin.loadtests.description import Gauge
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class TendonRise:
     grouted: bool = False
 
 
-def tendon_rises(cases: list[Case], twin: Twin | None) -> list[TendonRise]:
+def tendon_rises(cases: list[Case], twin: BridgeUnderTest | None) -> list[TendonRise]:
     found = []
     for gauge in cases[0].test.gauges:
         seen = [case for case in cases if gauge.id in case.responses]

@@ -9,7 +9,7 @@ from twin.bridge.cracks import Crack
 from twin.loadtests import stiffness
 from twin.loadtests.evidence import LoadTestEvidence
 from twin.loadtests.findings import Findings
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.record import Estimate
 from twin.rating import RatingResult, rate
 
@@ -71,7 +71,7 @@ def compare(
 
 def _state(findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack]) -> TwinState:
     assert findings.bridge is not None
-    twin, prestress = Twin(findings.bridge, findings.test, ensemble), None
+    twin, prestress = BridgeUnderTest(findings.bridge, findings.test, ensemble), None
     if findings.prestress:
         opening = findings.prestress.opening
         model = twin.line(opening.line)

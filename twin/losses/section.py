@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from twin.cracking.section import ConcretePart, Properties, Section
 from twin.errors import InputError
 from twin.geometry import Outline
 from twin.materials.concrete import ConcreteModel
@@ -20,6 +19,7 @@ from twin.materials.strand import (
     relaxation_decades,
     relaxation_per_decade,
 )
+from twin.sections.elastic import ConcretePart, Properties, Section
 from twin.units import DAY
 
 # AASHTO's and Tadros's value. The textbook 0.8 suits concrete loaded older than girders are.

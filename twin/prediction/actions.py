@@ -6,9 +6,9 @@ import numpy as np
 
 from twin.analysis.member import Role
 from twin.analysis.temperature import uniform_profile
-from twin.analysis.transient import Transients
 from twin.arrays import Floats
 from twin.checks.service import carries_traffic, service_checks
+from twin.line.transient import Transients
 from twin.prediction.listing import Cell, Kind, Listing
 from twin.prediction.question import Question
 from twin.traffic.vehicles import AxleTrain

@@ -6,15 +6,15 @@ from math import isfinite
 
 import numpy as np
 
-from twin.analysis.top_cracks import TopCracks
-from twin.analysis.transient import Transients
 from twin.checks.service import carries_traffic, service_stations
 from twin.cracking.cracking_load import first_crack, modulus_of_rupture
 from twin.cracking.fatigue import aci_215_limit
-from twin.cracking.from_history import section_at
 from twin.cracking.pre_release import geometric_camber
 from twin.cracking.strand_range import strand_stress_change
 from twin.errors import SpanwatchError
+from twin.line.from_history import section_at
+from twin.line.top_cracks import TopCracks
+from twin.line.transient import Transients
 from twin.prediction.actions import NO_TRAFFIC, live_moments, transients_at
 from twin.prediction.listing import Cell, Kind, Listing
 from twin.prediction.question import Question, middles

@@ -8,11 +8,11 @@ import numpy as np
 from twin.analysis.assembly import build_member
 from twin.analysis.factors import Ensemble
 from twin.analysis.stepping import analyse
-from twin.analysis.transient import Transients
 from twin.arrays import Floats
 from twin.bridge import Bridge
+from twin.bridge.joint_levels import joint_limit
 from twin.bridge.steel import Tendon
-from twin.checks.service_levels import joint_limit
+from twin.line.transient import Transients
 
 _MOST_COMPRESSION = 0.45  # of the deck's strength, beyond which creep is no longer linear
 

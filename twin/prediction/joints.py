@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twin.checks.service_levels import joint_limit, recommended_levels
+from twin.bridge.joint_levels import joint_limit, recommended_levels
 from twin.prediction.joint_history import StrandSearch, Trial, joint_history
 from twin.prediction.listing import Cell, Kind, Listing
 from twin.prediction.question import Question

@@ -15,10 +15,10 @@ from twin.analysis.history import History
 from twin.analysis.stepping import analyse
 from twin.bridge import Bridge
 from twin.errors import InputError
+from twin.line.shares import lines_to_check
 from twin.prediction import TOPICS
 from twin.prediction.listing import Listing
 from twin.times import local, parse_instant
-from twin.traffic.girder_share import lines_to_check
 from twin.units import DURATION, LENGTH, YEAR, parse_quantity
 
 _LATEST = 250 * YEAR  # after completion: the creep laws are fitted for 10⁵ days

@@ -6,11 +6,11 @@ import numpy as np
 
 from twin.analysis.history import History
 from twin.analysis.post_tensioning import wobble_from_end_forces
-from twin.analysis.states import State, states_from
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.fields import choices
 from twin.errors import InputError
+from twin.line.states import State, states_from
 from twin.prediction.listing import Kind, Listing
 from twin.prediction.question import Question, middles
 

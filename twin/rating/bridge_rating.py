@@ -10,15 +10,7 @@ from twin.bridge.cracks import Crack
 from twin.errors import InputError
 from twin.rating import cautions, deck_checks, limit_states, side_by_side
 from twin.rating.demand import Factors
-from twin.rating.line import GirderLine
-from twin.rating.loadings import (
-    INVENTORY_FACTOR,
-    OPERATING_FACTOR,
-    Loading,
-    custom_loads,
-    hl_93,
-    legal_loads,
-)
+from twin.rating.line import RatedLine
 from twin.rating.point_load import under_point_load
 from twin.rating.positions import critical_distance, positions
 from twin.rating.result import Level, RatingResult, VehicleRating
@@ -32,6 +24,14 @@ from twin.rating.strength import (
     why_no_shear,
 )
 from twin.rating.traffic import Traffic
+from twin.traffic.loadings import (
+    INVENTORY_FACTOR,
+    OPERATING_FACTOR,
+    Loading,
+    custom_loads,
+    hl_93,
+    legal_loads,
+)
 
 _Case = tuple[Loading, Level, float]  # and its load factor
 
@@ -67,7 +67,7 @@ def rate(
     pockets = [x for group in bridge.rating.pockets for x in group.x]
     x = positions(bridge, [*(crack.x for crack in cracks), *pockets])
     names = _lines_to_rate(bridge, cracks, shares)
-    lines = [GirderLine(bridge, name, x, instant, ensemble, cracks) for name in names]
+    lines = [RatedLine(bridge, name, x, instant, ensemble, cracks) for name in names]
     return _rate(bridge, instant, Traffic(lines, shares))
 
 

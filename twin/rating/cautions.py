@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.rating.result import SideBySide
 from twin.rating.side_by_side import MINIMUM_BONDED
 from twin.units import KSI
@@ -35,7 +35,7 @@ def assumptions(bridge: Bridge) -> Iterator[str]:
 
 
 def warnings(
-    bridge: Bridge, lines: Sequence[GirderLine], instant: float, capacities: Sequence[SideBySide]
+    bridge: Bridge, lines: Sequence[RatedLine], instant: float, capacities: Sequence[SideBySide]
 ) -> Iterator[str]:
     rating, girder, show = bridge.rating, bridge.girder, bridge.display["position"]
     stations = [station for line in lines for station in line.stations]

@@ -9,10 +9,10 @@ from twin.capacity.shear import lrfd_general
 from twin.capacity.sheet import Sheet
 from twin.rating.demand import Factors, Placing
 from twin.rating.influence import GREATEST_SHEAR, LEAST_SHEAR
-from twin.rating.line import GirderLine
-from twin.rating.loadings import INVENTORY_FACTOR, Loading, Pattern
+from twin.rating.line import RatedLine
 from twin.rating.result import DeckCheck
 from twin.rating.station import Station
+from twin.traffic.loadings import INVENTORY_FACTOR, Loading, Pattern
 from twin.traffic.vehicles import FATIGUE_IMPACT, FATIGUE_TRUCK, IMPACT
 from twin.units import DAY, FOOT, INCH, KIP
 
@@ -29,7 +29,7 @@ def punching(bridge: Bridge, station: Station) -> DeckCheck:
 
 
 def pockets(
-    line: GirderLine, design: Sequence[Placing], fatigue: Sequence[Placing]
+    line: RatedLine, design: Sequence[Placing], fatigue: Sequence[Placing]
 ) -> Iterator[DeckCheck]:
     bridge = line.bridge
     groups = [g for g in bridge.rating.pockets if not g.lines or line.name in g.lines]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from twin.capacity.shear import Forces
 from twin.capacity.sheet import Kind, Sheet
 from twin.rating.influence import GREATEST_MOMENT, Envelope
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.rating.permanent import Permanent
 from twin.rating.shares import Shares
 from twin.rating.station import Sense, Station
@@ -116,7 +116,7 @@ def write_permanent(
     return sheet.add("Permanent, factored", f"{symbol}P", " + ".join(terms), total, kind, "3.4.1")
 
 
-def placings(line: GirderLine, envelope: Envelope, shares: Shares, alone: bool) -> list[Placing]:
+def placings(line: RatedLine, envelope: Envelope, shares: Shares, alone: bool) -> list[Placing]:
     sections = [(station, shares.at(station, alone)) for station in line.stations]
     effects = envelope.effects.tolist()
     return [

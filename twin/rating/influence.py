@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from twin.arrays import Floats
-from twin.rating.line import GirderLine
-from twin.rating.loadings import Loading, Pattern
+from twin.rating.line import RatedLine
 from twin.rating.positions import STEP
+from twin.traffic.loadings import Loading, Pattern
 
 _POINTS_IN_A_SPAN = 40
 GREATEST_MOMENT, LEAST_MOMENT, GREATEST_SHEAR, LEAST_SHEAR = range(4)
@@ -26,7 +26,7 @@ class Envelope:
 class Influence:
     """A simple span's influence lines are exact; what continuity adds is interpolated."""
 
-    def __init__(self, line: GirderLine) -> None:
+    def __init__(self, line: RatedLine) -> None:
         supports = np.array(line.bridge.supports)
         span = np.array([station.span for station in line.stations])
         self._x, self._left, self._right = line.x, supports[span], supports[span + 1]

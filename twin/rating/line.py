@@ -10,15 +10,15 @@ from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble
 from twin.analysis.member import Event, Order, Part
 from twin.analysis.stepping import analyse
-from twin.analysis.top_cracks import TopCracks
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Stirrups
-from twin.capacity.section import Layer, Section, Zone
+from twin.capacity.section import Layer, UltimateSection, Zone
 from twin.errors import InputError
 from twin.geometry import Outline
+from twin.line.top_cracks import TopCracks
 from twin.rating import reinforcement
 from twin.rating.permanent import Permanent, permanent_moments
 from twin.rating.positions import STEP, bearing_crack, critical_distance
@@ -26,7 +26,7 @@ from twin.rating.station import Face, Station
 from twin.units import DAY
 
 
-class GirderLine:
+class RatedLine:
     """The member reports at each of `x` and then a step beyond each, which gives slopes."""
 
     def __init__(
@@ -152,7 +152,7 @@ class GirderLine:
             x=x,
             span=int(member.mesh.span[at]),
             from_bearing=float(member.mesh.from_bearing[at]),
-            section=Section(
+            section=UltimateSection(
                 tuple(zones.values()), tuple(s for s, _, _ in steel if s.anchored_stress > 0)
             ),
             girder=zones[own],

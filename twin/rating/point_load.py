@@ -12,7 +12,7 @@ from twin.rating import side_by_side
 from twin.rating.cautions import known_cracks
 from twin.rating.demand import Factors, Placing
 from twin.rating.influence import GREATEST_MOMENT, LEAST_MOMENT, Influence
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.rating.positions import CLEAR, critical_distance, positions
 from twin.rating.result import PointLoadResult
 from twin.rating.strength import failures, strength, why_no_capacity, why_no_shear
@@ -38,7 +38,7 @@ def under_point_load(
         raise InputError(f"a load at {bridge.display['position'](x)} is not within a span")
     cracks = known_cracks(bridge, instant, cracks)
     wanted = positions(bridge, [x - CLEAR, x + CLEAR])
-    girder = GirderLine(bridge, bridge.line(line), wanted, instant, ensemble, cracks)
+    girder = RatedLine(bridge, bridge.line(line), wanted, instant, ensemble, cracks)
     effects = _LOAD * Influence(girder).at(np.full((len(wanted), 1), x))[:, :, 0]
     placings = [
         Placing(station, GREATEST_MOMENT if m >= 0 else LEAST_MOMENT, m, v, _WHOLE, _WHOLE, "jack")

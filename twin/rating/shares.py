@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from twin.bridge import Bridge
 from twin.bridge.deck import Slab
+from twin.line.shares import girder_share
 from twin.rating.station import Station
 from twin.traffic.distribution import BeamAndSlab, Distribution, Factor
-from twin.traffic.girder_share import girder_share
 
 _MULTIPLE_PRESENCE = (1.20, 1.00, 0.85, 0.65)  # AASHTO LRFD (2012) Table 3.6.1.1.2-1
 

@@ -13,7 +13,7 @@ from twin.capacity.flexure import (
     strain_compatibility,
 )
 from twin.capacity.mixed import minimum_bonded_strand, resistance_factor
-from twin.capacity.section import Section, of_kind, total_area
+from twin.capacity.section import UltimateSection, of_kind, total_area
 from twin.capacity.shear import SHEAR_METHODS, ShearMethod
 from twin.capacity.sheet import Sheet
 from twin.capacity.strut_and_tie import strut_and_tie
@@ -22,7 +22,7 @@ from twin.capacity.whole_member import whole_member
 from twin.errors import InputError
 from twin.rating.demand import Factors, Placing
 from twin.rating.limit_states import Found, least_multiple
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.rating.result import Capacity, SideBySide
 from twin.rating.station import Resistance, Sense, Station
 
@@ -30,7 +30,7 @@ MINIMUM_BONDED = "minimum bonded strand"
 
 
 def at_governing_sections(
-    lines: Sequence[GirderLine], found: Sequence[Found], point_load: float | None = None
+    lines: Sequence[RatedLine], found: Sequence[Found], point_load: float | None = None
 ) -> Iterator[SideBySide]:
     """`point_load` is where the one load stands, if the load is not traffic."""
     by_name = {line.name: line for line in lines}
@@ -55,7 +55,7 @@ def _at(title: str, station: Station, capacities: Sequence[Capacity]) -> SideByS
 
 
 def _bending(
-    line: GirderLine, station: Station, sense: Sense, point_load: bool
+    line: RatedLine, station: Station, sense: Sense, point_load: bool
 ) -> Iterator[SideBySide]:
     resistance, name = station.resistance(sense), "positive" if sense > 0 else "negative"
     section, flexure = resistance.section, resistance.flexure
@@ -84,7 +84,7 @@ def _bending(
 
 def _by_code(resistance: Resistance, mixed: bool) -> Iterator[Capacity]:
     section = resistance.section
-    methods: dict[str, Callable[[Section], Flexure]] = {
+    methods: dict[str, Callable[[UltimateSection], Flexure]] = {
         "aashto": aashto_flexure,
         "strain-compatibility": strain_compatibility,
     }
@@ -99,7 +99,7 @@ def _by_code(resistance: Resistance, mixed: bool) -> Iterator[Capacity]:
             yield Capacity(name, None, "the effective prestress is below half of the strength")
 
 
-def _whole_member(line: GirderLine, station: Station, sense: Sense) -> Sheet:
+def _whole_member(line: RatedLine, station: Station, sense: Sense) -> Sheet:
     piers = line.bridge.continuous_piers
     if sense < 0 or station.span in piers or station.span + 1 in piers:
         raise InputError("the whole-member analysis is for simple spans")
@@ -144,7 +144,7 @@ def _shear(placing: Placing) -> SideBySide:
     return _at("Shear", placing.station, capacities)
 
 
-def _near_support(line: GirderLine, x: float, point_load: float | None) -> Iterator[SideBySide]:
+def _near_support(line: RatedLine, x: float, point_load: float | None) -> Iterator[SideBySide]:
     """At the nearest free end, for the load itself or one at two effective depths from it."""
     bridge, x = line.bridge, x if point_load is None else point_load
     ends = [s for index, s in enumerate(bridge.supports) if index not in bridge.continuous_piers]

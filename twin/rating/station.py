@@ -16,7 +16,7 @@ from twin.capacity.flexure import (
     unbonded_stress,
 )
 from twin.capacity.mixed import resistance_factor
-from twin.capacity.section import Section, Zone, of_kind
+from twin.capacity.section import UltimateSection, Zone, of_kind
 from twin.capacity.shear import ShearSection
 from twin.capacity.sheet import Sheet
 from twin.rating.permanent import Permanent
@@ -37,7 +37,7 @@ class Station:
     x: float
     span: int
     from_bearing: float
-    section: Section  # for sagging
+    section: UltimateSection  # for sagging
     girder: Zone
     settings: Rating
     moment: Permanent

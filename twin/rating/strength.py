@@ -7,7 +7,7 @@ from twin.rating import limit_states
 from twin.rating.demand import Factors, Placing
 from twin.rating.influence import LEAST_MOMENT
 from twin.rating.limit_states import Found
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.rating.longitudinal import longitudinal_steel
 from twin.rating.positions import CLEAR, critical_distance
 from twin.rating.result import Failure
@@ -26,7 +26,7 @@ def why_no_capacity(bridge: Bridge, instant: float) -> str | None:
     return None
 
 
-def why_no_shear(lines: Sequence[GirderLine]) -> str | None:
+def why_no_shear(lines: Sequence[RatedLine]) -> str | None:
     for station in (station for line in lines for station in line.stations):
         if station.stirrups is None:
             return "shear cannot be checked without the stirrups; give `girder.stirrups`"
@@ -35,7 +35,7 @@ def why_no_shear(lines: Sequence[GirderLine]) -> str | None:
     return None
 
 
-def why_no_hogging(lines: Sequence[GirderLine]) -> str | None:
+def why_no_hogging(lines: Sequence[RatedLine]) -> str | None:
     for line in lines:
         bridge = line.bridge
         for pier in bridge.continuous_piers if line.elastic.stage.pier_count else ():

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from twin.rating.demand import Placing, placings
 from twin.rating.influence import Influence
-from twin.rating.line import GirderLine
-from twin.rating.loadings import Loading
+from twin.rating.line import RatedLine
 from twin.rating.shares import Shares
+from twin.traffic.loadings import Loading
 
 
 class Traffic:
-    def __init__(self, lines: Sequence[GirderLine], shares: Mapping[str, Shares]) -> None:
+    def __init__(self, lines: Sequence[RatedLine], shares: Mapping[str, Shares]) -> None:
         self.lines, self.shares = lines, shares
         # Unless variants single out lines, stiffness varies along each in much the same way.
         varied = any(variant.lines for variant in lines[0].bridge.girder.variants)

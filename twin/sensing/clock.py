@@ -17,11 +17,9 @@ from twin.arrays import Ints, Mask
 from twin.bridge import Bridge
 from twin.bridge.loggers import Logger, parse_logger_zone
 from twin.sensing.conversion import EARLIEST, LATEST, nanoseconds
-from twin.units import NANOSECONDS
+from twin.units import DAY_NS, HOUR_NS, NANOSECONDS
 
-HOUR = 3600 * NANOSECONDS
-DAY = 24 * HOUR
-_LONGEST_REPEAT = 2 * HOUR  # of any zone
+_LONGEST_REPEAT = 2 * HOUR_NS  # of any zone
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SEARCH_STEP = 4 * 86400  # s; no zone changes twice within it
 _ERA = 100 * _SEARCH_STEP  # s; a zone's changes are looked up and kept for this long at a time
@@ -97,7 +95,7 @@ class LoggerClock:
 
     def _seasons(self, first: int, last: int) -> Seasons:
         era = _ERA * NANOSECONDS
-        return _seasons(self.zone, (int(first) - DAY) // era, (int(last) + DAY) // era)
+        return _seasons(self.zone, (int(first) - DAY_NS) // era, (int(last) + DAY_NS) // era)
 
     def to_utc(self, stamps: Ints, folds: Mask | bool = False) -> Ints:
         if not len(stamps):
@@ -158,12 +156,12 @@ class RowOrder:
 
 def follow_rows(stamps: Ints, copies: Mask, before: RowOrder | None) -> tuple[Mask, RowOrder]:
     """Each row's fold, whatever the zone. `copies` marks rows that equal the row before."""
-    previous = np.append(before.stamp if before else stamps[0] - DAY, stamps[:-1])
+    previous = np.append(before.stamp if before else stamps[0] - DAY_NS, stamps[:-1])
     step = stamps - previous
     # A row written twice is no step back, unless rows are so sparse that it could be one.
-    sparse = np.minimum(np.append(DAY, step[:-1]), np.append(step[1:], DAY)) >= HOUR
+    sparse = np.minimum(np.append(DAY_NS, step[:-1]), np.append(step[1:], DAY_NS)) >= HOUR_NS
     back = (step > -_LONGEST_REPEAT) & ((step < 0) | ((step == 0) & (sparse | ~copies)))
-    ends = np.append(before.repeat_end if before else EARLIEST, (previous // HOUR + 1) * HOUR)
+    ends = np.append(before.repeat_end if before else EARLIEST, (previous // HOUR_NS + 1) * HOUR_NS)
     end = ends[np.maximum.accumulate(np.where(back, np.arange(1, len(ends)), 0))]
     folds = (stamps < end) & (stamps >= end - _LONGEST_REPEAT)
     return folds, RowOrder(int(stamps[-1]), int(end[-1]))

@@ -21,10 +21,10 @@ from tests.twin.analysis.beams import (
 )
 from twin.analysis.assembly import build_member
 from twin.analysis.factors import Ensemble, Factor
-from twin.analysis.states import predict
 from twin.analysis.stepping import analyse
 from twin.bridge import parse_bridge
 from twin.errors import InputError
+from twin.line.states import predict
 from twin.units import FOOT, YEAR
 
 SEEDED = settings(

@@ -24,9 +24,9 @@ from tests.twin.analysis.beams import (
 from twin.analysis.assembly import build_member
 from twin.analysis.elastic import ElasticMember
 from twin.analysis.temperature import design_gradient, measured_profile, uniform_profile
-from twin.analysis.transient import Transients
 from twin.bridge import parse_bridge
 from twin.errors import InputError
+from twin.line.transient import Transients
 from twin.traffic.hl93 import hl93_moments
 from twin.traffic.vehicles import DESIGN_TANDEM, DESIGN_TRUCKS, LANE_LOAD, two_trucks
 from twin.units import FOOT, INCH, KIP

@@ -8,10 +8,10 @@ from pytest import approx
 from scipy.optimize import least_squares
 from scipy.stats import lognorm
 
+from twin.analysis.parameters import Parameters
 from twin.calibration.calibration import Calibration, FittedGauge
 from twin.calibration.fit import fit
 from twin.calibration.observations import Observations
-from twin.calibration.parameters import Parameters
 from twin.calibration.probes import Probe
 
 FACTORS = (("creep", "deck"), ("shrinkage", "deck"), ("modulus", "deck"))

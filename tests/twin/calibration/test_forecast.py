@@ -9,11 +9,11 @@ from scipy.stats import norm
 
 from tests.support import mockup, mockup_document
 from twin.analysis.assembly import build_member
+from twin.analysis.parameters import Parameters
 from twin.analysis.stepping import analyse
 from twin.bridge import parse_bridge
 from twin.calibration.calibration import Calibration
 from twin.calibration.outlook import JointOutlook, look_ahead
-from twin.calibration.parameters import Parameters
 from twin.checks.precompression import precompression_check
 from twin.units import MPA, PSI, YEAR
 

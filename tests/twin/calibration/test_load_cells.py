@@ -11,8 +11,8 @@ from pytest import approx
 from benchmarks.offline import Offline
 from connectors.simulator.feed import Feed
 from tests.support import mockup_document
+from twin.analysis.parameters import Parameters
 from twin.bridge import parse_bridge
-from twin.calibration.parameters import Parameters
 from twin.units import DAY, HOUR, NANOSECONDS
 
 

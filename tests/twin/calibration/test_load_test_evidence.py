@@ -7,9 +7,9 @@ from pytest import approx
 from tests.support import mockup_document
 from twin.analysis.assembly import build_member
 from twin.analysis.elastic import ElasticMember
+from twin.analysis.parameters import Parameters
 from twin.analysis.stepping import analyse
 from twin.bridge import parse_bridge
-from twin.calibration.parameters import Parameters
 from twin.calibration.review import review
 from twin.loadtests.evidence import LoadTestEvidence, MeasuredPrestress, MeasuredStiffness
 from twin.sensing.record import Record

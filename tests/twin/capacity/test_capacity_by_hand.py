@@ -8,7 +8,7 @@ import pytest
 
 from twin.capacity import deck, development
 from twin.capacity.flexure import aashto_flexure, equations_apply, strain_compatibility
-from twin.capacity.section import Section
+from twin.capacity.section import UltimateSection
 from twin.capacity.shear import SHEAR_METHODS, Forces, ShearSection, least_shear
 from twin.capacity.sheet import Sheet
 from twin.capacity.strut_and_tie import strut_and_tie
@@ -41,36 +41,39 @@ FORCES = Forces(220 * KIP, 36_000 * KIP_IN, 50 * KIP, 9000 * KIP_IN, 15 * KIP)
 
 
 def test_reinforced_concrete_with_yielding_compression_bars():
-    found = aashto_flexure(Section(RECTANGLE, (bars(14, 36), bars(2, 2.5))))
+    found = aashto_flexure(UltimateSection(RECTANGLE, (bars(14, 36), bars(2, 2.5))))
     a = 12 * 60 / (0.85 * 5 * 20)
     assert found.moment / KIP_IN == pytest.approx(12 * 60 * (36 - a / 2) + 2 * 60 * 33.5)
 
 
 def test_compression_bars_that_would_not_yield_are_left_out():
-    alone = aashto_flexure(Section(RECTANGLE, (bars(4, 36),)))
-    assert aashto_flexure(Section(RECTANGLE, (bars(4, 36), bars(2, 2.5)))).moment == alone.moment
+    alone = aashto_flexure(UltimateSection(RECTANGLE, (bars(4, 36),)))
+    assert (
+        aashto_flexure(UltimateSection(RECTANGLE, (bars(4, 36), bars(2, 2.5)))).moment
+        == alone.moment
+    )
 
 
 def test_a_section_without_steel_has_no_resistance():
-    assert aashto_flexure(Section(RECTANGLE, ())).moment == 0
-    assert strain_compatibility(Section(RECTANGLE, ())).moment == 0
+    assert aashto_flexure(UltimateSection(RECTANGLE, ())).moment == 0
+    assert strain_compatibility(UltimateSection(RECTANGLE, ())).moment == 0
 
 
 def test_impossible_steel_is_refused():
     with pytest.raises(InputError, match="cannot balance"):
-        aashto_flexure(Section(RECTANGLE, (prestressing(60, 36, 160),)))
+        aashto_flexure(UltimateSection(RECTANGLE, (prestressing(60, 36, 160),)))
 
 
 def test_the_equations_need_half_of_the_strength_as_prestress():
-    assert equations_apply(Section(RECTANGLE, (prestressing(2, 36, 136),)))
-    assert not equations_apply(Section(RECTANGLE, (prestressing(2, 36, 134),)))
+    assert equations_apply(UltimateSection(RECTANGLE, (prestressing(2, 36, 136),)))
+    assert not equations_apply(UltimateSection(RECTANGLE, (prestressing(2, 36, 134),)))
 
 
 def test_an_unbonded_tendon_stops_at_yield_and_gains_from_hinges():
-    short = aashto_flexure(Section(RECTANGLE, (prestressing(2, 36, 170, 120),)))
+    short = aashto_flexure(UltimateSection(RECTANGLE, (prestressing(2, 36, 170, 120),)))
     assert short.stresses[0][1] == 243 * KSI
     tendon = replace(prestressing(2, 36, 170, 2400), support_hinges=2)
-    found = aashto_flexure(Section(RECTANGLE, (tendon,)))
+    found = aashto_flexure(UltimateSection(RECTANGLE, (tendon,)))
     rise = 900 * (36 - found.neutral_axis / INCH) / 1200
     assert found.stresses[0][1] / KSI == pytest.approx(170 + rise)
 
@@ -83,7 +86,7 @@ def test_undeveloped_strand_holds_only_what_bond_gives():
         for x in (-1, 15, 83, 200)
     ]
     assert stresses == pytest.approx([0, 75, 210, 270])
-    section = Section(RECTANGLE, (replace(prestressing(2, 36, 150), developed=75 * KSI),))
+    section = UltimateSection(RECTANGLE, (replace(prestressing(2, 36, 150), developed=75 * KSI),))
     for method in (aashto_flexure, strain_compatibility):
         assert method(section).moment / KIP_IN == pytest.approx(150 * (36 - 150 / 85 / 2))
 
@@ -91,10 +94,10 @@ def test_undeveloped_strand_holds_only_what_bond_gives():
 def test_whole_member_under_uniform_moment_is_the_bonded_section():
     """Every section then deforms alike, so bond makes no difference."""
     x, free = np.linspace(0, 480 * INCH, 5), prestressing(3, 32, 150, 480)
-    found = whole_member(x, [Section(RECTANGLE, (free,))] * 5, np.zeros(5), np.ones(5), 2)
+    found = whole_member(x, [UltimateSection(RECTANGLE, (free,))] * 5, np.zeros(5), np.ones(5), 2)
     decompression = (450 / 800 + 450 * 12**2 / (20 * 40**3 / 12)) / 4031
     bonded = replace(prestressing(3, 32, 150), decompression=decompression)
-    expected = strain_compatibility(Section(RECTANGLE, (bonded,)))
+    expected = strain_compatibility(UltimateSection(RECTANGLE, (bonded,)))
     assert found.stresses[0][1] == pytest.approx(expected.stresses[0][1], rel=0.01)
 
 
@@ -102,7 +105,7 @@ def test_a_longer_tendon_gains_less():
     x, live = np.linspace(0, 480 * INCH, 11), 1 - np.abs(np.linspace(-1, 1, 11))
 
     def rise(length):
-        section = Section(RECTANGLE, (prestressing(2, 32, 150, length), bars(3, 37)))
+        section = UltimateSection(RECTANGLE, (prestressing(2, 32, 150, length), bars(3, 37)))
         return whole_member(x, [section] * 11, np.zeros(11), live, 5).stresses[0][1] / KSI - 150
 
     assert 0.5 < rise(960) / rise(480) < 0.65
@@ -175,7 +178,9 @@ def test_the_quick_bound_is_below_every_lrfd_method():
 
 def test_strut_and_tie_is_in_equilibrium_and_limited_by_its_anchorage():
     tie = replace(prestressing(2, 36, 150), developed=100 * KSI, transferred=2 / 3)
-    sheet = strut_and_tie(Section(RECTANGLE, (tie,)), RECTANGLE[0], 8 * INCH, 48 * INCH, 10 * INCH)
+    sheet = strut_and_tie(
+        UltimateSection(RECTANGLE, (tie,)), RECTANGLE[0], 8 * INCH, 48 * INCH, 10 * INCH
+    )
     assert sheet["Vstrut"] == pytest.approx(sheet["T"] * tan(sheet["α"]))
     assert sheet["T"] / KIP == pytest.approx(0.85 * 5 * 20 * sheet["hb"] / INCH)
     assert sheet.value / KIP == pytest.approx(200 * (36 - 200 / 85 / 2) / 48)

@@ -10,7 +10,7 @@ from sectionproperties.pre.geometry import Geometry
 from shapely import Polygon
 
 from twin.capacity.flexure import aashto_flexure, strain_compatibility
-from twin.capacity.section import Section
+from twin.capacity.section import UltimateSection
 from twin.units import INCH, KIP
 from validation.capacity_mixed_tendons import bars, concrete, prestressing
 
@@ -55,7 +55,7 @@ def library_moment(deck_width, strands, mild, sagging):
 @pytest.mark.parametrize("name", SECTIONS)
 def test_nominal_moment(name):
     deck_width, strands, mild, sagging = SECTIONS[name]
-    section = Section(
+    section = UltimateSection(
         tuple(concrete(strength, *points) for strength, _, _, points in concretes(deck_width)),
         (*(prestressing(a, d, 160) for a, d in strands), *(bars(a, d) for a, d in mild)),
     )

@@ -5,7 +5,7 @@ import pytest
 from twin.bridge.steel import Tendon
 from twin.capacity import mixed, unbonded
 from twin.capacity.flexure import aashto_flexure, simplified_flexure, strain_compatibility
-from twin.capacity.section import Section, of_kind
+from twin.capacity.section import UltimateSection, of_kind
 from twin.units import INCH, KIP, KSI
 from validation.capacity_deck_panels import mockup_section
 from validation.capacity_mixed_tendons import BEAMS, concrete, prestressing
@@ -67,7 +67,7 @@ def test_resistance_factor_follows_the_chosen_rule(name, rule, phi):
 
 
 def test_resistance_factor_falls_in_the_transition_zone():
-    section = Section((concrete(5, (0, 12), (30, 12)),), (prestressing(2.6, 27, 160),))
+    section = UltimateSection((concrete(5, (0, 12), (30, 12)),), (prestressing(2.6, 27, 160),))
     c = 2.6 * 270 / (0.85 * 5 * 0.8 * 12 + 0.28 * 2.6 * 270 / 27)
     strain = 0.003 * (27 - c) / c
     assert 0.002 < strain < 0.005

@@ -24,11 +24,11 @@ from tests.twin.analysis.beams import (
 )
 from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.factors import Ensemble, Factor
-from twin.analysis.states import predict
 from twin.analysis.stepping import analyse
 from twin.analysis.temperature import measured_profile, uniform_profile
 from twin.bridge import parse_bridge
 from twin.checks.service import model_warnings, recommended_levels, service_checks
+from twin.line.states import predict
 from twin.materials import CONCRETE_MODELS
 from twin.units import FOOT, INCH, KIP, KSI, MPA, PSI, YEAR
 

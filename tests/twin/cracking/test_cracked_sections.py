@@ -9,11 +9,11 @@ from concreteproperties.pre import add_bar
 from sectionproperties.pre.geometry import Geometry
 from shapely import Polygon
 
-from twin.cracking.layered import LayeredSection
-from twin.cracking.section import ConcretePart, Section, SteelLayer
 from twin.cracking.strand_range import decompression_moment, strand_stress_change
 from twin.errors import InputError, SpanwatchError
 from twin.geometry import STANDARD_SHAPES, Outline
+from twin.sections.elastic import ConcretePart, Section, SteelLayer
+from twin.sections.layered import LayeredSection
 from twin.units import MPA
 
 GIRDER = STANDARD_SHAPES["AASHTO-III"]

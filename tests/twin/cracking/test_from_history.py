@@ -5,9 +5,9 @@ from twin.analysis.assembly import build_member
 from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble, Factor
 from twin.analysis.stepping import analyse
-from twin.cracking.from_history import section_at
-from twin.cracking.layered import LayeredSection
 from twin.errors import InputError
+from twin.line.from_history import section_at
+from twin.sections.layered import LayeredSection
 from twin.units import DAY, YEAR
 
 BRIDGE = mockup()

@@ -5,9 +5,9 @@ import pytest
 
 from twin.cracking.cracking_load import first_crack, modulus_of_rupture
 from twin.cracking.pre_release import PreReleaseCrack, camber_loss, crack_effect, stress_change
-from twin.cracking.section import ConcretePart, Section
 from twin.errors import InputError
 from twin.geometry import Outline
+from twin.sections.elastic import ConcretePart, Section
 from twin.units import PSI
 
 CONCRETE = ConcretePart(Outline.rectangle(0, 1.0, 0.4), 30e9)

@@ -3,7 +3,7 @@ import pytest
 
 from twin.fatigue.count import join
 from twin.fatigue.counting import count_hour
-from twin.fatigue.screening import REACH, screen
+from twin.fatigue.screening import REACH_NS, screen
 from twin.sensing.samples import Samples
 
 SECOND = 10**9
@@ -82,8 +82,8 @@ def test_stretches_screened_apart_join_to_the_count_of_the_whole():
     samples = Samples(times, values)
     whole = count_hour(screen(samples, 0.02))
     for cut in times[[3, 9_000, 19_995, 20_015, 31_234]]:
-        first = screen(samples[times < cut + REACH], 0.02).between(0, cut)
-        second = screen(samples[times >= cut - REACH], 0.02).between(cut, times[-1] + 1)
+        first = screen(samples[times < cut + REACH_NS], 0.02).between(0, cut)
+        second = screen(samples[times >= cut - REACH_NS], 0.02).between(cut, times[-1] + 1)
         both = join([count_hour(first), count_hour(second)])
         assert np.array_equal(both.histogram, whole.histogram)
         assert (both.greatest, both.spikes) == (whole.greatest, whole.spikes)

@@ -7,7 +7,7 @@ from tests.support import mockup_document
 from twin.bridge import parse_bridge
 from twin.fatigue.damage import POST_TENSIONED, PRETENSIONED
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import GirderLine
+from twin.fatigue.transfer import GaugedLine
 from twin.traffic.vehicles import FATIGUE_TRUCK
 from twin.units import KSI, MPA, YEAR
 
@@ -48,7 +48,7 @@ def beam(spans=1, grouted=True, force="150 kN", **tables):
     if spans > 1:
         document["continuity"] = {"made": "2006-04-14"}
     bridge = parse_bridge(document)
-    line = GirderLine(bridge, "G1", bridge.completed + YEAR)
+    line = GaugedLine(bridge, "G1", bridge.completed + YEAR)
     return line, SteelRanges(line, bridge.sensors[0])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from tests.support import ROOT, mockup, mockup_document
 from twin.bridge import parse_bridge
 from twin.loadtests.description import parse_load_test
-from twin.loadtests.record import Record
+from twin.loadtests.record import LoadTestRecord
 from twin.units import FOOT, INCH, KSI
 
 EXAMPLE = ROOT / "spanwatch" / "examples" / "load-test.toml"
@@ -72,7 +72,7 @@ def stepped(peak=200e3):
 
 
 def record(test, time, load, **gauges):
-    return Record(test.performed, time, dict.fromkeys(range(len(test.loads)), load), gauges)
+    return LoadTestRecord(test.performed, time, dict.fromkeys(range(len(test.loads)), load), gauges)
 
 
 def noise(size, count, seed=0):

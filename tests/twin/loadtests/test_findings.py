@@ -27,7 +27,7 @@ from twin.bridge import parse_bridge
 from twin.loadtests.cautions import cautions
 from twin.loadtests.description import parse_load_test
 from twin.loadtests.findings import examine
-from twin.loadtests.model import Twin
+from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.prestress import prestress_doubts
 from twin.loadtests.summary import summary
 from twin.units import FOOT, INCH, KIP, KSI, POUND
@@ -44,7 +44,9 @@ def truth(modulus=1.0, prestress=1.0):
 def true_figures(bridge, test, ensemble):
     """The stiffness ratio at the first gauge, and the strands' stress there."""
     first = test.gauges[0]
-    real, filed = (Twin(bridge, test, each).line(first.line) for each in (ensemble, None))
+    real, filed = (
+        BridgeUnderTest(bridge, test, each).line(first.line) for each in (ensemble, None)
+    )
     here = real.station(first.x)
     stress = real.now(real.history.mean_stress("strands"))[0, here]
     return filed.influence(first)[here] / real.influence(first)[here], stress
@@ -58,7 +60,7 @@ def girder_test(x, stress, supports=(0, 39), **changes):
     if supports != (0, 39):
         document["supports"] = [f"{each} ft" for each in supports]
     test = parse_load_test(document, bridge)
-    modulus = Twin(bridge, test).line("G1").section(0).girder.modulus
+    modulus = BridgeUnderTest(bridge, test).line("G1").section(0).girder.modulus
     centroid, inertia = transformed_girder(modulus)
     left, right, at = (each * FOOT for each in (*supports, x))
     a, b, span = at - left, right - at, right - left
@@ -218,7 +220,7 @@ def test_a_parked_truck_deflects_the_girder_as_the_beam_formula_says():
     truck = {key: TRUCK[key] for key in ("axles", "spacings")} | {"stops": STOPS}
     document = example(loads=[truck], gauges=[gauge("D", "deflection", 19.5, None)])
     test = parse_load_test(document, bridge)
-    modulus = Twin(bridge, test).line("G1").section(0).girder.modulus
+    modulus = BridgeUnderTest(bridge, test).line("G1").section(0).girder.modulus
     time = np.arange(331.0)
     deflection = np.full(331, 0.5)  # nonsense while it drives, which must not count
     for stop, front in zip(STOPS, (-99, 25, 34, -99), strict=True):
@@ -294,7 +296,7 @@ def test_an_unbonded_tendon_rises_by_the_mean_strain_along_it():
     test = parse_load_test(example(gauges=[cell]), bridge)
     time, load = stepped(200e3)
     (rise,) = examine(test, record(test, time, load, Cell=110e3 - load / 1e3), bridge).tendons
-    model = Twin(bridge, test).line("G1")
+    model = BridgeUnderTest(bridge, test).line("G1")
     section = model.section(model.station(6.0)).transformed()
     moment_area = 200e3 * 15.5 * 23.5 * FOOT**2 / 2
     strain = section.stress(moment_area / (40 * FOOT), 42 * INCH) / section.modulus

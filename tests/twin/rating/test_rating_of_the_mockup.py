@@ -6,11 +6,11 @@ import pytest
 
 from tests.support import ROOT, mockup, mockup_document
 from twin.analysis.factors import Ensemble, Factor
-from twin.analysis.states import predict
 from twin.bridge import parse_bridge
 from twin.bridge.cracks import Crack
 from twin.bridge.rating import Rating
 from twin.errors import InputError
+from twin.line.states import predict
 from twin.rating import rate, under_point_load
 from twin.units import DAY, FOOT, INCH, KIP, KSI
 

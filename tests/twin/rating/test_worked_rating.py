@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from twin.analysis.states import predict
 from twin.bridge import parse_bridge
+from twin.line.states import predict
 from twin.rating import rate
-from twin.rating.line import GirderLine
+from twin.rating.line import RatedLine
 from twin.units import FOOT, KIP, KSI, YEAR
 
 KIP_FT = KIP * FOOT
@@ -181,7 +181,7 @@ def test_post_tensioning_two_spans_brings_a_secondary_moment():
     tendon |= {"jacking_force": "40 kip", "anchor_set": "0 in", "stressed": "1990-09-01T00:00:00"}
     document["deck"]["tendons"] = [tendon]
     bridge = parse_bridge(document)
-    line = GirderLine(bridge, "B", np.array([79.99 * FOOT]), bridge.completed, None, ())
+    line = RatedLine(bridge, "B", np.array([79.99 * FOOT]), bridge.completed, None, ())
     force = 1600 * 8.5 / 29
     areas = np.array([789, 867 * 3640 / 4070, 6 * 4.896, 6 * 11.22])
     centroid = areas @ [24.73, 58.25, 3.75, 58] / areas.sum()
@@ -193,7 +193,7 @@ def test_harped_strands_carry_shear():
     document = copy.deepcopy(SIMPLE)
     document["girder"]["strands"][2]["harped"] = {"end_height": "46 in", "hold_down": "32 ft"}
     bridge = parse_bridge(document)
-    line = GirderLine(bridge, "B", np.array([10, 70]) * FOOT, bridge.completed, None, ())
+    line = RatedLine(bridge, "B", np.array([10, 70]) * FOOT, bridge.completed, None, ())
     for station, way in zip(line.stations, (1, -1), strict=True):
         force = 8 * 0.153 * station.section.steel[2].stress / KSI
         assert station.prestress_shear / KIP == pytest.approx(way * force * 40 / 384)

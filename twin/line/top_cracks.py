@@ -28,8 +28,8 @@ class TopCracks:
 
     def _close(self, line: str) -> "list[CrackEffect]":
         # These bring in scipy, which a bridge without cracks need not wait for.
-        from twin.cracking.from_history import section_at
         from twin.cracking.pre_release import PreReleaseCrack, crack_effect
+        from twin.line.from_history import section_at
 
         released = [self.bridge.girder_at(line, crack.x).first_loaded for crack in self.cracks]
         member = build_member(self.bridge, line, [crack.x for crack in self.cracks])

@@ -9,8 +9,8 @@ from twin.analysis.factors import Ensemble
 from twin.analysis.history import History
 from twin.analysis.member import Event, Order
 from twin.arrays import Floats
-from twin.cracking.section import ConcretePart, Section, SteelLayer
 from twin.errors import InputError
+from twin.sections.elastic import ConcretePart, Section, SteelLayer
 
 
 def section_at(

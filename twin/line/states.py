@@ -10,9 +10,9 @@ from twin.analysis.factors import Ensemble
 from twin.analysis.history import History
 from twin.analysis.section_state import State
 from twin.analysis.stepping import analyse
-from twin.analysis.top_cracks import TopCracks
 from twin.bridge import Bridge
 from twin.errors import InputError
+from twin.line.top_cracks import TopCracks
 from twin.times import local
 
 __all__ = ["State", "predict", "states_from"]

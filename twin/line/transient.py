@@ -12,7 +12,7 @@ from twin.analysis.member import NEVER, Member, Role
 from twin.analysis.temperature import design_gradient
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.traffic.girder_share import girder_share
+from twin.line.shares import girder_share
 from twin.traffic.hl93 import hl93_moments
 from twin.traffic.vehicles import FATIGUE_IMPACT, FATIGUE_TRUCK, AxleTrain
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.arrays import Floats
-from twin.cracking.section import Section
 from twin.errors import SpanwatchError
+from twin.sections.elastic import Section
 
 _SLICES = 16
 _HARDENING, _SHARPNESS = 0.025, 10

@@ -1,0 +1,1 @@
+"""Cross-sections under service loads: elastic, cracked and layered."""
