@@ -1,18 +1,17 @@
 """What monitoring concluded: the latest of each kind of result, and one assessment for each day."""
 
-from __future__ import annotations
-
+import logging
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Column, Connection, Double, Integer, LargeBinary, Table, Text, select, update
 
-from connectors.store.documents import decode, encode
+from connectors.store.documents import UnreadableDocument, decode, encode
 from connectors.store.statements import upsert
 from connectors.store.tables import metadata
+from twin.checks.assessment import Assessment
 
-if TYPE_CHECKING:
-    from twin.checks.assessment import Assessment
+log = logging.getLogger(__name__)
 
 Kind = Literal["assessment", "review", "outlook", "design", "lines"]
 
@@ -44,11 +43,18 @@ class Kept(NamedTuple):
 def latest(
     connection: Connection, bridge_id: str, kind: Kind, key: str | None = None
 ) -> Kept | None:
-    """With `key`, only if it was made from those inputs."""
+    """Return the latest result of a kind; with `key`, only if it was made from those inputs.
+
+    One that can no longer be read counts as none, so the next run makes it again.
+    """
     query = select(results.c.document, results.c.made)
     query = query.where(results.c.bridge == bridge_id, results.c.kind == kind)
     row = connection.execute(query if key is None else query.where(results.c.key == key)).first()
-    return Kept(decode(row.document), row.made) if row else None
+    try:
+        return Kept(decode(row.document), row.made) if row else None
+    except UnreadableDocument as error:
+        log.warning("%s: %s; the next run makes its %s again", bridge_id, error, kind)
+        return None
 
 
 def keep(
@@ -87,4 +93,8 @@ def history(connection: Connection, bridge_id: str, since: float = 0.0) -> Itera
     """The last assessment of each UTC day that had a run, oldest first."""
     days = daily_assessments.c
     query = select(days.document).where(days.bridge == bridge_id, days.day >= int(since // 86400))
-    return map(decode, connection.scalars(query.order_by(days.day)))
+    for document in connection.scalars(query.order_by(days.day)):
+        try:
+            yield decode(document)
+        except UnreadableDocument as error:
+            log.warning("%s: %s; that day is left out of its history", bridge_id, error)

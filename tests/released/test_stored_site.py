@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import zlib
 from contextlib import closing
 
 import pytest
@@ -108,3 +109,17 @@ def test_its_load_test_file_is_reanalysed_in_place_of_the_stored_test(site):
     with site.store.read() as connection:
         (after,) = load_tests.summaries(connection)
     assert after.stiffness_ratio == pytest.approx(before.stiffness_ratio, rel=0.05)
+
+
+@pytest.mark.parametrize("kind", STORED_KINDS)
+def test_a_result_that_cannot_be_read_is_made_again(site, kind):
+    monitor(site, ID)
+    unknown_class = zlib.compress(b'{"\\n": "Forgotten"}')
+    with site.store.write() as connection:
+        row = results.results.update().where(results.results.c.kind == kind)
+        connection.execute(row.values(document=unknown_class))
+    assert ask(site.folder, f"status {ID} --json")["status"] != "ok"
+    ask(site.folder, f"report {ID}")
+    assert monitor(site, ID).status == "critical"
+    with site.store.read() as connection:
+        assert results.latest(connection, ID, kind)

@@ -10,6 +10,7 @@ from twin.analysis.factors import Ensemble, Factor, Property, toward
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.materials import CONCRETE_MODELS
+from twin.stored import stored
 
 # Standard deviations of the logarithm of a factor on the code model. Creep and shrinkage scatter
 # by 25-35% about their codes (fib Model Code 2010, 5.1.9.4); the rates and exponents are wide
@@ -30,6 +31,7 @@ _OTHER_MODEL = 0.4
 _NUDGE = 1e-3
 
 
+@stored("Parameters")
 @dataclass(frozen=True)
 class Parameters:
     """A point is an array with an entry for each factor, in prior standard deviations."""

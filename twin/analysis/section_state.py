@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from twin.stored import stored
 from twin.times import iso
 from twin.units import MPA
 
 
+@stored("State")
 @dataclass(frozen=True)
 class State:
     """SI units. A figure is None where its subject is not there, or not yet."""

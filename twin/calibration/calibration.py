@@ -8,6 +8,7 @@ from twin.analysis.factors import Ensemble
 from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.sensing.statistics import Z_90
+from twin.stored import stored
 
 _DETERMINED = 0.8  # of the prior standard deviation, or less
 _INFORMED = 0.95
@@ -26,6 +27,7 @@ class Estimate:
     determined: bool  # if not, the figures are little more than the prior's
 
 
+@stored("FittedGauge")
 @dataclass(frozen=True)
 class FittedGauge:
     """The binned readings that were used, in strain, N or Pa."""
@@ -36,6 +38,7 @@ class FittedGauge:
     misfit: float  # the root mean square of its whitened residuals
 
 
+@stored("Calibration")
 @dataclass(frozen=True)
 class Calibration:
     parameters: Parameters

@@ -11,6 +11,7 @@ from twin.health.evidence import Evidence
 from twin.health.findings import service_period
 from twin.sensing.conversion import periods
 from twin.sensing.statistics import daily_means, median, trailing_medians
+from twin.stored import stored
 from twin.units import DAY, HOUR
 
 SUDDEN = 0.025  # a change of force in a day that neither weather nor creep explains
@@ -18,6 +19,7 @@ _BELIEVABLE = 0.12  # how far a sound tendon may start from its prediction
 _REFERENCE_DAYS = 60
 
 
+@stored("CellBaseline")
 @dataclass(frozen=True)
 class CellBaseline:
     """The force is the reading plus `offset`, and should be the model's times `scale`."""

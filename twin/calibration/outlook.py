@@ -18,6 +18,7 @@ from twin.calibration.calibration import Calibration
 from twin.calibration.probes import Curve, Trace, coarse_member, dense_times, horizon
 from twin.line.states import State, states_from
 from twin.sensing.statistics import Z_90
+from twin.stored import stored
 from twin.units import PSI
 
 # What no choice of parameters can mend, as standard deviations: a floor, a share of the loss since
@@ -27,6 +28,7 @@ _SLOPE_STEPS = 2  # in a decade
 _FIGURES = [field.name for field in fields(State)][3:]
 
 
+@stored("JointOutlook")
 @dataclass(frozen=True)
 class JointOutlook:
     """Precompression in Pa at `times`, at the least compressed face on the worst line."""
@@ -62,6 +64,7 @@ class JointOutlook:
         return np.concatenate([[start], inside, [max(start, end)]])
 
 
+@stored("SectionOutlook")
 @dataclass(frozen=True)
 class SectionOutlook:
     line: str
@@ -74,6 +77,7 @@ class SectionOutlook:
         return State(instant, self.line, self.x, *(None if np.isnan(v) else v for v in values))
 
 
+@stored("Outlook")
 @dataclass(frozen=True)
 class Outlook:
     joints: tuple[JointOutlook, ...]

@@ -19,6 +19,7 @@ from twin.bridge import Bridge
 from twin.bridge.description import SLACK
 from twin.bridge.sensors import LoadCell, SectionSensor, VibratingWire
 from twin.bridge.steel import Tendon
+from twin.stored import stored
 from twin.units import YEAR
 
 Gauge = VibratingWire | LoadCell
@@ -88,6 +89,7 @@ class Curve:
         return Trace(times, self.at(times)[0])
 
 
+@stored("Trace")
 @dataclass(frozen=True)
 class Trace:
     """A quantity at times so close that it is straight between them. NaN outside them."""

@@ -40,6 +40,7 @@ from twin.health.steps import screen_steps
 from twin.health.thermometers import screen_thermometers
 from twin.loadtests.evidence import LoadTestEvidence
 from twin.sensing.record import Record
+from twin.stored import stored
 from twin.units import HOUR, MICROSTRAIN
 
 _WIRE_GAIN = 0.025
@@ -47,6 +48,7 @@ _CELL_GAIN = 0.035  # mostly that one strand is stressed, and seats, unlike the 
 _CELL_NOISE = 4.0  # times a wire's, as strain in the strand
 
 
+@stored("Review")
 @dataclass(frozen=True)
 class Review:
     """All that a routine run needs to know of the time before `end`."""

@@ -5,6 +5,7 @@ from typing import Literal
 
 from twin.analysis.section_state import State
 from twin.checks.result import CheckResult, Status, worst
+from twin.stored import stored
 from twin.units import DAY
 
 Health = Literal[
@@ -22,6 +23,7 @@ Health = Literal[
 ]
 
 
+@stored("SensorHealth")
 @dataclass(frozen=True)
 class SensorHealth:
     id: str
@@ -33,6 +35,7 @@ class SensorHealth:
     last_reading: float | None = None  # when
 
 
+@stored("Assessment")
 @dataclass(frozen=True)
 class Assessment:
     bridge: str

@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from twin.stored import stored
+
 Status = Literal["ok", "unknown", "warning", "critical"]
 Basis = Literal["model", "calibrated", "measured"]
 RANK: dict[Status, int] = {"ok": 0, "unknown": 1, "warning": 2, "critical": 3}
 
 
+@stored("CheckResult")
 @dataclass(frozen=True)
 class CheckResult:
     """Figures are in `unit`; `low` and `high` bound a 90% interval."""

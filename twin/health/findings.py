@@ -5,8 +5,10 @@ from math import inf
 
 from twin.bridge.sensors import Sensor
 from twin.checks.assessment import Health
+from twin.stored import stored
 
 
+@stored("Fault")
 @dataclass(frozen=True)
 class Fault:
     sensor: str
@@ -15,6 +17,7 @@ class Fault:
     reason: str
 
 
+@stored("StructuralChange")
 @dataclass(frozen=True)
 class StructuralChange:
     """Several gauges that left the model together, with their sections staying plane."""
@@ -24,6 +27,7 @@ class StructuralChange:
     strains: dict[str, float]  # by gauge
 
 
+@stored("Findings")
 @dataclass
 class Findings:
     faults: list[Fault] = field(default_factory=list)

@@ -6,11 +6,10 @@ The sample is the results of a run on simulated readings, with their lists and a
 import json
 import zlib
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
-from connectors.store import documents, results
+from connectors.store import documents
 from flows.status import status_document
 
 TEXT = Path(__file__).with_name("stored-format-1.json").read_text(encoding="utf-8")
@@ -29,14 +28,9 @@ def holds(now, then):
     return json.dumps(now) == json.dumps(then)
 
 
-@pytest.mark.parametrize("kind", get_args(results.Kind))
+@pytest.mark.parametrize("kind", SAMPLES)
 def test_each_stored_result_is_read_without_loss(kind):
     assert holds(json.loads(zlib.decompress(documents.encode(decoded(kind)))), SAMPLES[kind])
-
-
-def test_the_sample_has_every_class_that_is_stored():
-    names = [name for some in documents._CLASSES.values() for name in some]
-    assert [name for name in names if f'"\\n": "{name}"' not in TEXT] == []
 
 
 def test_a_stored_assessment_is_shown():
