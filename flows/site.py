@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,7 +14,7 @@ from connectors.toml_file import read_toml
 from twin.errors import InputError
 
 if TYPE_CHECKING:
-    from sqlalchemy import URL
+    from sqlalchemy import URL, Connection
 
     from connectors.store import Store
     from flows.settings import Settings
@@ -132,7 +133,19 @@ class Site:
         return by_id
 
     def bridge_ids(self) -> list[str]:
+        """Return the ids of the bridge files, sorted. A view of the fleet uses `listed_ids`."""
         return sorted(self.files())
+
+    def listed_ids(self, connection: Connection | None = None) -> list[str]:
+        """Return the id of every bridge that has a file or that the store knows, sorted.
+
+        A bridge whose file has gone stays here until a person retires or renames it.
+        """
+        from connectors.store.roster import known_ids
+
+        files = self.files()  # first, so that a folder that is not a site gets no store
+        with nullcontext(connection) if connection else self.store.read() as reading:
+            return sorted(files.keys() | known_ids(reading))
 
     def bridge_file(self, bridge_id: str) -> Path:
         return self._file(bridge_id).path
