@@ -11,8 +11,10 @@ from connectors.notifications.message import Message, alert_document
 from connectors.store import alerts as record
 from connectors.store import outbox
 from flows.site import Site
+from flows.status import note_accepted_file
 from twin.alerts import lifecycle, wording
 from twin.alerts.alert import AUTOMATIC, WHOLE_SITE, Alert, Finding, Kind, Severity, Silence
+from twin.alerts.alert import RUN_FAILED as RUN_FAILED
 from twin.alerts.findings import Verdicts, verdicts
 from twin.alerts.notices import Notice, notices
 from twin.bridge import Bridge
@@ -23,7 +25,6 @@ from twin.times import iso
 from twin.units import YEAR
 
 DESTINATION_PREFIX = "notify:"  # in the outbox, before a route's name
-RUN_FAILED = "monitoring-failed"
 LONGEST_SILENCE = YEAR
 
 
@@ -37,6 +38,7 @@ def update_alerts(
     """
     now = assessment.as_of
     clock = record.lock(connection, bridge.id)
+    note_accepted_file(connection, site, bridge)
     looks_back = clock.as_of is not None and now < clock.as_of
     looks_ahead = clock.live_as_of is not None and now > time.time()
     if notify or not (looks_back or looks_ahead):

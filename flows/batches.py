@@ -92,9 +92,10 @@ def _monitor(site: Site, bridge_id: str, job: Job) -> Outcome:
 
 
 def _with_report(site: Site, outcome: Outcome, job: Job) -> Outcome:
-    from flows.reporting import write_report
+    from flows.reporting import outdate_report, write_report
 
     if outcome.assessment is None:
+        outdate_report(site, outcome.bridge)
         return outcome
     try:
         path = retrying(lambda: write_report(site, outcome.bridge))

@@ -74,12 +74,13 @@ def remember(connection: Connection, bridge_id: str, statement: Statement) -> No
 
 
 def table_points(
-    tables: Tables, statement: Statement, made: float = 0.0, valid_for: float = DAY
+    tables: Tables, statement: Statement, now: float, made: float = 0.0, valid_for: float = DAY
 ) -> Iterator[Point]:
     """Times are rounded down, so that statements overwrite each other and queries stay short."""
+    at = min(statement.at, now)  # a revision stays ahead after the clock has been
     step = valid_for / 8
     stale_from = (made + valid_for) // step * step
-    today, then = int(statement.at // DAY * DAY) * NANOSECONDS, int(stale_from * NANOSECONDS)
+    today, then = int(at // DAY * DAY) * NANOSECONDS, int(stale_from * NANOSECONDS)
     for name, rows in tables.items():
         measurement = names.current(name)
         for index in range(statement.lengths[name]):
@@ -89,6 +90,6 @@ def table_points(
                 continue
             fresh = {**rows[index].cells, **gone, "shown": 1}
             stale = {**fresh, **rows[index].when_stale}
-            yield Point(measurement, tags, fresh if statement.at < stale_from else stale, today)
-            if rows[index].when_stale and statement.at < stale_from:
+            yield Point(measurement, tags, fresh if at < stale_from else stale, today)
+            if rows[index].when_stale and at < stale_from:
                 yield Point(measurement, tags, stale | {"revision": statement.revision + 1}, then)

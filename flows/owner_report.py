@@ -10,8 +10,8 @@ from connectors.store import outbox
 from flows.alerting import DESTINATION_PREFIX, read_alerts
 from flows.batches import retrying
 from flows.site import Site
-from flows.status import current_assessment
-from twin.checks.result import RANK, Status
+from flows.status import listed_bridges, read_standing
+from twin.checks.result import RANK
 from twin.errors import SpanwatchError
 from twin.times import iso, local_date
 
@@ -22,13 +22,19 @@ def send_owner_report(site: Site) -> Message:
     """The message goes to the routes with `reports = true`."""
     now = time.time()
     date = local_date(now, UTC)
-    statuses = {bridge_id: _status(site, bridge_id) for bridge_id in site.bridge_ids()}
+    statuses, lapses = {}, {}
+    with site.store.read() as connection:
+        for bridge_id in listed_bridges(site, connection):
+            standing = read_standing(site, connection, bridge_id)
+            statuses[bridge_id], lapses[bridge_id] = standing.status, standing.reason
     worst_first = sorted(statuses, key=lambda bridge_id: -RANK[statuses[bridge_id]])
     counts = Counter(statuses[bridge_id] for bridge_id in worst_first)
     alerts = read_alerts(site)
     lines = []
     for bridge_id in worst_first[:MOST_LISTED]:
         lines.append(f"{bridge_id}: {statuses[bridge_id]}")
+        if lapses[bridge_id]:
+            lines.append(f"  {lapses[bridge_id]}")
         lines += [
             f"  {a.severity}, {a.state} since {local_date(a.since, UTC)}: {a.subject}"
             for a in alerts
@@ -45,11 +51,6 @@ def send_owner_report(site: Site) -> Message:
             if route.reports:
                 outbox.queue(connection, DESTINATION_PREFIX + name, message.encode())
     return message
-
-
-def _status(site: Site, bridge_id: str) -> Status:
-    assessment = current_assessment(site.store, bridge_id)
-    return assessment.status if assessment else "unknown"
 
 
 def _keep_reports(site: Site, bridge_ids: list[str], date: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Reads from a site what its pages show."""
 
+import math
 import threading
 import time
 import tomllib
@@ -8,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, select
@@ -15,11 +17,13 @@ from sqlalchemy import Connection, select
 from connectors.store import alerts, calibrations, load_tests, results, rollups
 from dashboards.pages.fleet import Line, line_of
 from dashboards.pages.sensors import SPARK_DAYS
-from dashboards.pages.view import BridgeView, Standing
+from dashboards.pages.view import BridgeView, NamedStanding
+from flows.alerting import readable_bridge
 from flows.load_test_reports import digest
 from flows.page_traffic import read_traffic
-from flows.site import BridgeFile, Site
-from flows.status import current_assessment
+from flows.site import Site
+from flows.status import listed_bridges, read_standing, require_listed
+from twin.alerts.standing import Standing
 from twin.bridge import Bridge
 from twin.bridge.sensors import LoadCell, VibratingWire
 from twin.calibration.outlook import Outlook
@@ -29,28 +33,27 @@ from twin.checks.service_warnings import model_warnings
 from twin.errors import InputError
 from twin.sensing.record import slow_sensors
 from twin.times import parse_zone
-from twin.units import DAY, HOUR
+from twin.units import DAY
 
-_LONGEST_RUN = HOUR
 _CHART_DAYS = 400  # which bounds the work as a record grows; load cells alone are read in full
 
 
 def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str]) -> BridgeView:
     """`link_to` gives the address of a load test's report, from the test's id and that file."""
-    if bridge_id not in site.files():
-        site.bridge_file(bridge_id)  # which says what bridges there are
-    file = site.files()[bridge_id][0]
-    bridge, standing = _named(site, bridge_id)
-    standing = replace(standing, assessment=current_assessment(site.store, bridge_id))
+    file = next(iter(site.files().get(bridge_id, [])), None)
     with site.store.read() as connection:
+        require_listed(site, connection, bridge_id)
+        found = read_standing(site, connection, bridge_id)
+        bridge = readable_bridge(site, bridge_id)
+        standing = _named(found, bridge)
         tests = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
         reports = {test.test: report_file(site, test) for test in tests}
         view = BridgeView(
-            standing=replace(standing, ran_at=_run_times(connection, bridge_id).get(bridge_id)),
+            standing=standing,
             now=time.time(),
-            file_name=file.path.name,
-            file_digest=digest(file.path),
-            file_saved=file.edited,
+            file_name=file.path.name if file else "",
+            file_digest=digest(file.path) if file else "",
+            file_saved=file.edited if file else 0.0,
             bridge=bridge,
             alerts=alerts.read_alerts(connection, bridge_id, resolved=True),
             tests=tests,
@@ -69,57 +72,63 @@ def report_file(site: Site, test: load_tests.Summary) -> Path | None:
 
 
 class Fleet:
-    """The fleet page's lines. One is made again only when its file or its run has changed."""
+    """The fleet page's lines. One is made again only when what its standing rests on changes."""
 
     def __init__(self, site: Site) -> None:
         self._site, self._lock = site, threading.Lock()
-        self._lines: dict[str, tuple[object, Line]] = {}
+        self._lines: dict[str, _Remembered] = {}
 
     def lines(self) -> list[Line]:
-        with self._lock:
-            with self._site.store.read() as connection:
-                runs = _run_times(connection)
-            return [self._line(files, runs.get(id_)) for id_, files in self._site.files().items()]
+        with self._lock, self._site.store.read() as connection:
+            runs, files, active = _run_times(connection), self._site.files(), defaultdict(list)
+            for alert in alerts.read_alerts(connection):
+                active[alert.bridge].append(alert)
+            return [
+                self._line(connection, id_, (files.get(id_), runs.get(id_), active[id_]))
+                for id_ in listed_bridges(self._site, connection)
+            ]
 
-    def _line(self, files: list[BridgeFile], ran_at: float | None) -> Line:
-        site, bridge_id, now = self._site, files[0].id, time.time()
-        key, line = self._lines.get(bridge_id, (None, None))
-        if line and key == (files, ran_at) and now < line.expires:
-            return line
-        named = _named_in_brief(files, ran_at) or _named(site, bridge_id)[1]
-        assessment = current_assessment(site.store, bridge_id) if ran_at else None
-        line = line_of(replace(named, assessment=assessment, ran_at=ran_at), now)
-        self._lines[bridge_id] = (files, ran_at), line
-        return line
+    def _line(self, connection: Connection, bridge_id: str, inputs: object) -> Line:
+        site, now, known = self._site, time.time(), self._lines.get(bridge_id)
+        if known and known.inputs == inputs and known.made <= now < known.expires:
+            return known.line
+        found = read_standing(site, connection, bridge_id, now)
+        named = _named_in_brief(site, found) or _named(found, readable_bridge(site, bridge_id))
+        # A run that is dated ahead comes right as time passes.
+        expires = now if found.lapse == "clock" else found.expires or math.inf
+        self._lines[bridge_id] = known = _Remembered(inputs, now, expires, line_of(named))
+        return known.line
 
 
-def _named(site: Site, bridge_id: str) -> tuple[Bridge | None, Standing]:
+class _Remembered(NamedTuple):
+    inputs: object
+    made: float
+    expires: float
+    line: Line
+
+
+def _named(found: Standing, bridge: Bridge | None) -> NamedStanding:
+    title, zone = (bridge.title, bridge.zone) if bridge else (found.id, UTC)
+    return NamedStanding(**vars(found), title=title, zone=zone)
+
+
+def _named_in_brief(site: Site, found: Standing) -> NamedStanding | None:
+    """Only the top of a sound file is read: a large fleet would wait for the rest."""
+    if found.problem:
+        return None
     try:
-        bridge = site.bridge(bridge_id)
-    except InputError as error:
-        return None, Standing(bridge_id, bridge_id, UTC, problem=str(error))
-    return bridge, Standing(bridge_id, bridge.title, bridge.zone)
-
-
-def _named_in_brief(files: list[BridgeFile], ran_at: float | None) -> Standing | None:
-    """A file that a run has accepted is not validated again: a large fleet would wait for that."""
-    file, *clashing = files
-    try:
-        changed = max(file.edited, file.path.stat().st_ctime)
-        if clashing or not ran_at or changed > ran_at - _LONGEST_RUN:
-            return None
-        top = tomllib.loads(file.path.read_text(encoding="utf-8").partition("\n[")[0])
+        text = site.bridge_file(found.id).read_text(encoding="utf-8")
+        top = tomllib.loads(text.partition("\n[")[0])
         zone = parse_zone(top.get("timezone", "UTC"))
     except (OSError, ValueError, InputError):
         return None
-    return Standing(file.id, top.get("name") or file.id, zone)
+    return NamedStanding(**vars(found), title=top.get("name") or found.id, zone=zone)
 
 
-def _run_times(connection: Connection, bridge_id: str | None = None) -> dict[str, float]:
+def _run_times(connection: Connection) -> dict[str, float]:
     """Runs that stood in for another time count too."""
     kept = results.results.c
     query = select(kept.bridge, kept.made).where(kept.kind == "assessment")
-    query = query if bridge_id is None else query.where(kept.bridge == bridge_id)
     return {row.bridge: row.made for row in connection.execute(query)}
 
 

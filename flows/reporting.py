@@ -1,6 +1,7 @@
 """A bridge's report as a file, and the same pages from a server."""
 
 import contextlib
+import logging
 import os
 import threading
 import time
@@ -18,14 +19,33 @@ from flows.alerting import read_alerts
 from flows.page_views import Fleet, bridge_view, report_file
 from flows.settings import WebSettings
 from flows.site import Site
-from twin.errors import SpanwatchError
+from flows.status import listed_bridges
+from twin.errors import InputError, SpanwatchError
+
+log = logging.getLogger(__name__)
 
 
 def write_report(site: Site, bridge_id: str, path: Path | None = None) -> Path:
     """One self-contained HTML file, of the latest run. A reader never sees half of it."""
-    site.bridge(bridge_id)  # a broken file is an error here; and only a valid id may name a file
-    target = Path(path or site.reports_folder / f"{bridge_id}.html")
+    try:
+        site.bridge(bridge_id)  # only a valid id may name a file
+    except InputError:
+        outdate_report(site, bridge_id)
+        raise
+    return _write_page(site, bridge_id, Path(path or site.reports_folder / f"{bridge_id}.html"))
 
+
+def outdate_report(site: Site, bridge_id: str) -> None:
+    """Rewrite the report of a bridge that cannot be monitored, if it has one, to say so."""
+    target = site.reports_folder / f"{bridge_id}.html"
+    try:
+        if target.parent == site.reports_folder and target.is_file():
+            _write_page(site, bridge_id, target)
+    except Exception as error:  # which must not hide the failure that led here
+        log.warning("%s is out of date, and could not be rewritten: %s", target, error)
+
+
+def _write_page(site: Site, bridge_id: str, target: Path) -> Path:
     def link_to(_: str, report: Path) -> str:
         relative = Path(os.path.relpath(report, target.parent.resolve()))
         return quote(os.fsencode(relative.as_posix()))
@@ -71,16 +91,21 @@ def serve_pages(site: Site, host: str, port: int, token: str | None, stop: threa
         server.serve_until(stop)
 
 
+def _is_listed(site: Site, bridge_id: str) -> bool:
+    with site.store.read() as connection:
+        return bridge_id in listed_bridges(site, connection)
+
+
 def _page(site: Site, fleet: Fleet, path: Sequence[str]) -> str | None:
     """Links are relative, so that a proxy may put the pages under any path."""
     match path:
         case [""]:
             return fleet_page(site.folder.name, fleet.lines(), read_alerts(site), time.time())
-        case ["bridges", bridge_id] if bridge_id in site.files():
+        case ["bridges", bridge_id] if _is_listed(site, bridge_id):
             folder = f"./{quote(bridge_id, safe='')}/load-tests"
             view = bridge_view(site, bridge_id, lambda test, _: f"{folder}/{quote(test, safe='')}")
             return bridge_page(replace(view, fleet_link="../"))
-        case ["bridges", bridge_id, "load-tests", test_id] if bridge_id in site.files():
+        case ["bridges", bridge_id, "load-tests", test_id] if _is_listed(site, bridge_id):
             with site.store.read() as connection:
                 tests = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
             report = next((report_file(site, t) for t in tests if t.test == test_id), None)

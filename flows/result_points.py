@@ -1,5 +1,6 @@
 """Results as InfluxDB points. docs/influxdb.md lists them."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 
@@ -11,8 +12,10 @@ from connectors.store import load_tests, results, watermarks
 from dashboards.grafana import names
 from flows.current_rows import Statement, digest, remember, statements, table_points
 from flows.result_curves import FIGURES, curve_points, curve_weeks
-from flows.result_tables import Standing, health_rank, signature
+from flows.result_tables import CurrentTables, health_rank, signature
+from flows.status import latest_run
 from twin.alerts.alert import Alert
+from twin.alerts.standing import active_at, standing, with_alerts
 from twin.bridge import Bridge
 from twin.calibration.outlook import Outlook
 from twin.checks.assessment import Assessment
@@ -44,7 +47,7 @@ def run_points(
     if whole:
         watermarks.put(connection, {mark: slow})
         yield from _design_points(assessment)
-    yield from _assessment_points(assessment)
+    yield from _assessment_points(assessment, alerts)
     yield from standing_points(connection, bridge.id, bridge, alerts, whole=whole)
     if outlook is not None:
         yield from _calibration_points(connection, bridge, record=True)
@@ -52,10 +55,11 @@ def run_points(
 
 def stored_points(connection: Connection, bridge: Bridge) -> Iterator[Point]:
     """Of all that the store holds. It writes nothing."""
+    every_alert = alert_record.read_alerts(connection, bridge.id, resolved=True)
     for assessment in results.history(connection, bridge.id):
         yield from _design_points(assessment)
-        yield from _assessment_points(assessment)
-    alerts = alert_record.read_alerts(connection, bridge.id)
+        yield from _assessment_points(assessment, every_alert)
+    alerts = [alert for alert in every_alert if alert.active]
     yield from standing_points(connection, bridge.id, bridge, alerts, record=False)
     yield from _calibration_points(connection, bridge, record=False)
 
@@ -67,26 +71,29 @@ def standing_points(
     alerts: Sequence[Alert],
     record: bool = True,
     whole: bool = True,
+    problem: str | None = None,
 ) -> Iterator[Point]:
     """How things stand now. To `record` the statement, hold the lock on the bridge's alerts.
 
     Unless it is `whole`, the tables that change only with a calibration or a week are left out.
+    `problem` says why the bridge's file cannot be used.
     """
-    run = results.latest(connection, bridge_id, "assessment")
+    run = latest_run(connection, bridge_id)
     review = results.latest(connection, bridge_id, "review") if whole else None
     every_test = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
     tests = [test for test in every_test if not test.withdrawn]
     estimates = review.result.calibration.estimates if review else []
-    tables = Standing(bridge_id, bridge, run, alerts, tests, estimates).tables(whole)
     last, now = statements(connection, bridge_id).get(bridge_id, Statement()), time.time()
+    fresh, stale = (standing(bridge_id, run, alerts, problem, at) for at in (now, math.inf))
+    tables = CurrentTables(fresh, bridge, alerts, tests, estimates).tables(whole, stale)
     if record or now - last.at > DAY:
-        statement = last.followed_by(tables, signature(alerts, tests), now)
+        statement = last.followed_by(tables, signature(alerts, tests, problem), now)
     else:
         statement = Statement(last.revision, 0, last.followed_by(tables, 0, now).lengths)
     if record:
         remember(connection, bridge_id, statement)
-    lifetime = (run.made, run.result.valid_for) if run else ()
-    yield from table_points(tables, statement, *lifetime)
+    lifetime = (run.finished, run.assessment.valid_for) if run else ()
+    yield from table_points(tables, statement, now, *lifetime)
     for test in every_test:
         for figure, (name, size) in _TEST_FIGURES.items():
             value = None if test.withdrawn else getattr(test, name)
@@ -105,7 +112,8 @@ def _calibration_points(connection: Connection, bridge: Bridge, record: bool) ->
         yield from curve_points(bridge, review.result, outlook.result, tests, weeks, outlook.made)
 
 
-def _assessment_points(assessment: Assessment) -> Iterator[Point]:
+def _assessment_points(assessment: Assessment, alerts: Sequence[Alert]) -> Iterator[Point]:
+    assessment = with_alerts(assessment, active_at(alerts, assessment.as_of))
     time_ns, status = nanoseconds(assessment.as_of), assessment.status
     yield Point(names.STATUS, {}, {"status": status, "rank": RANK[status]}, time_ns)
     yield from _check_points(names.CHECKS, assessment.checks, time_ns)

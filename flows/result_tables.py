@@ -1,18 +1,18 @@
 """The rows of the tables of how things stand now, as text in a bridge's display units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import UTC, tzinfo
 
 from connectors.store.load_tests import Summary
-from connectors.store.results import Kept
 from dashboards.grafana import names
 from flows.current_rows import Cells, Row, Tables, digest
 from twin.alerts.alert import WHOLE_SITE, Alert
+from twin.alerts.standing import Standing
 from twin.bridge import Bridge
 from twin.calibration.calibration import Estimate
 from twin.checks.assessment import Assessment, SensorHealth
-from twin.checks.result import RANK, CheckResult, Status, worst
+from twin.checks.result import RANK, CheckResult
 from twin.line.states import State
 from twin.times import local, local_date
 from twin.units import DISPLAY_UNITS, MPA, DisplayUnit, Shown
@@ -26,10 +26,10 @@ _BY_UNIT: dict[str, tuple[Shown, float]] = {
 }
 
 
-def signature(alerts: Sequence[Alert], tests: Sequence[Summary]) -> int:
-    """Of what can change without a run. An edited bridge file brings a run."""
+def signature(alerts: Sequence[Alert], tests: Sequence[Summary], problem: str | None) -> int:
+    """Of what can change without a run. `problem` is that of the bridge's file."""
     shown = sorted((a.id, a.severity, a.state, a.evidence) for a in alerts)
-    return digest((shown, list(tests))) or 1
+    return digest((shown, list(tests), problem)) or 1
 
 
 def health_rank(sensor: SensorHealth) -> int:
@@ -37,31 +37,38 @@ def health_rank(sensor: SensorHealth) -> int:
 
 
 @dataclass(frozen=True)
-class Standing:
+class CurrentTables:
     """`bridge` is None for one whose file is broken, and for the site's own alerts."""
 
-    bridge_id: str
+    standing: Standing
     bridge: Bridge | None
-    run: Kept | None
     alerts: Sequence[Alert]
     tests: Sequence[Summary]
     estimates: Sequence[Estimate]
 
-    def tables(self, whole: bool) -> Tables:
+    def tables(self, whole: bool, stale: Standing) -> Tables:
+        """Return the rows as they stand, each with the cells that differ once it is `stale`."""
+        later = replace(self, standing=stale)._tables(whole)
+        return {
+            name: [_until_stale(row, then) for row, then in zip(rows, later[name], strict=True)]
+            for name, rows in self._tables(whole).items()
+        }
+
+    def _tables(self, whole: bool) -> Tables:
         """An empty table says so in a row, which tells it from one that was never published."""
         alerts = [self._alert(alert) for alert in self.alerts]
-        if self.bridge_id == WHOLE_SITE:
+        if self.standing.id == WHOLE_SITE:
             return {"alerts": alerts}
-        run: Assessment = self.run.result if self.run else Assessment(self.bridge_id, 0, (), (), ())
+        run = self.standing.assessment or Assessment(self.standing.id, 0, (), (), ())
         checks = sorted(run.checks, key=lambda check: -RANK[check.status])
         design = sorted(run.design_checks, key=lambda check: -RANK[check.status])
         sensors = sorted(run.sensors, key=lambda sensor: -health_rank(sensor))
-        none = "None" if self.run else "No run yet"
+        none = "None" if self.standing.assessment else "No run yet"
         no_check = [_blank(_CHECK_CELLS, check=none, status="unknown")]
         tables: dict[names.Table, list[Row]] = {
             "bridge": [self._verdict(run, checks)],
             "alerts": alerts or [self._no_alert()],
-            "checks": [self._check(check, True) for check in checks] or no_check,
+            "checks": [self._check(check) for check in checks] or no_check,
             "sensors": [self._sensor(sensor) for sensor in sensors]
             or [_blank("logger reason", sensor=none, health="unknown", last_reading=0)],
             "stresses": [self._stresses(state) for state in run.stresses]
@@ -71,13 +78,13 @@ class Standing:
         }
         if whole:
             no_property = [_blank("of value interval basis", property=none)]
-            tables["design_checks"] = [self._check(check, False) for check in design] or no_check
+            tables["design_checks"] = [self._check(check) for check in design] or no_check
             tables["properties"] = [_property(each) for each in self.estimates] or no_property
         return tables
 
     @property
     def _name(self) -> str:
-        return self.bridge.title if self.bridge else self.bridge_id or "Spanwatch itself"
+        return self.bridge.title if self.bridge else self.standing.id or "Spanwatch itself"
 
     @property
     def _zone(self) -> tzinfo:
@@ -87,35 +94,33 @@ class Standing:
     def _units(self) -> dict[Shown, DisplayUnit]:
         return self.bridge.display if self.bridge else DISPLAY_UNITS["SI"]
 
-    @property
-    def _stopped(self) -> str:
-        made = local(self.run.made, self._zone) if self.run else ""
-        return f"No monitoring run has finished since {made}."
-
     def _verdict(self, run: Assessment, checks: Sequence[CheckResult]) -> Row:
-        def ranked(status: Status, reason: str) -> Cells:
-            priority = RANK[status] + len(self.alerts) / (len(self.alerts) + 1)
-            return {"status": status, "priority": priority, "reason": reason}
-
-        if not checks:
-            reason = "No check applies yet." if self.run else "No monitoring run has finished yet."
-        elif run.status == "ok":
+        standing, status = self.standing, self.standing.status
+        if standing.lapse and status == "unknown":
+            reason = f"{standing.reason[0].upper()}{standing.reason[1:].rstrip('.')}."
+        elif not checks:
+            reason = "No check applies yet."
+        elif status == "ok":
             reason = "Every check passes."
         else:
             first = checks[0]
             reason = f"{_words(first.check)}, {first.location}: {first.reason}"
+            if standing.lapse:
+                reason = f"{standing.reason.rstrip('.')}. Then: {reason}"
         sound = sum(sensor.health == "ok" for sensor in run.sensors)
-        cells: Cells = {
-            "name": self._name,
-            "uid": names.dashboard_uid(self.bridge_id),
-            "alerts": len(self.alerts),
-            "sensors": f"{sound} of {len(run.sensors)}" if self.run else NOTHING,
-            "last_reading": 1000 * max((s.last_reading or 0 for s in run.sensors), default=0),
-            "last_run": 1000 * self.run.made if self.run else 0,
-            **ranked(run.status, reason),
-        }
-        stale = ranked(worst([run.status, "unknown"]), f"{self._stopped} Then: {reason}")
-        return Row(cells, {**stale, "sensors": NOTHING} if self.run else {})
+        return Row(
+            {
+                "name": self._name,
+                "uid": names.dashboard_uid(standing.id),
+                "alerts": len(self.alerts),
+                "sensors": NOTHING if standing.lapse else f"{sound} of {len(run.sensors)}",
+                "last_reading": 1000 * max((s.last_reading or 0 for s in run.sensors), default=0),
+                "last_run": 1000 * (standing.ran_at or 0),
+                "status": status,
+                "priority": RANK[status] + len(self.alerts) / (len(self.alerts) + 1),
+                "reason": reason,
+            }
+        )
 
     def _alert(self, alert: Alert) -> Row:
         return Row(
@@ -127,7 +132,7 @@ class Standing:
     def _no_alert(self) -> Row:
         return _blank(f"{_ALERT_CELLS} id since", name=self._name, subject="None", priority=0)
 
-    def _check(self, check: CheckResult, expires: bool) -> Row:
+    def _check(self, check: CheckResult) -> Row:
         kind, size = _BY_UNIT.get(check.unit, (None, 1.0))
         if check.unit == "MPa" and any(word in check.check for word in _STEEL):
             kind = "steel_stress"
@@ -151,8 +156,7 @@ class Standing:
             "basis": check.basis,
             "reason": check.reason or NOTHING,
         }
-        stale = {"status": "unknown", "reason": f"{self._stopped} Then: {check.reason}"}
-        return Row(cells, stale if expires and check.status == "ok" else {})
+        return Row(cells)
 
     def _sensor(self, sensor: SensorHealth) -> Row:
         cells: Cells = {
@@ -162,8 +166,7 @@ class Standing:
             "reason": sensor.reason or NOTHING,
             "last_reading": 1000 * (sensor.last_reading or 0),
         }
-        stale = {"health": "unknown", "reason": self._stopped}
-        return Row(cells, stale if sensor.health == "ok" else {})
+        return Row(cells)
 
     def _stresses(self, state: State) -> Row:
         cells = {key: self._figure(getattr(state, key), kind) for key, kind in _STATE_UNITS.items()}
@@ -195,6 +198,11 @@ _TEST_UNITS: dict[str, Shown | None] = {
     "effective_prestress": "steel_stress",
     **{f.name: None for f in fields(Summary) if f.name.endswith(("_before", "_after"))},
 }
+
+
+def _until_stale(row: Row, stale: Row) -> Row:
+    changed = {key: cell for key, cell in stale.cells.items() if cell != row.cells[key]}
+    return Row(row.cells, changed)
 
 
 def _blank(empty: str, **cells: str | float) -> Row:

@@ -14,6 +14,7 @@ from flows.publishing import publishes, queue_points
 from flows.result_points import standing_points
 from flows.result_tables import signature
 from flows.site import Site
+from flows.status import file_problem, listed_bridges
 from twin.alerts.alert import WHOLE_SITE
 from twin.units import DAY
 
@@ -31,16 +32,18 @@ def queue_updates(site: Site) -> None:
             open_alerts[alert.bridge].append(alert)
         for test in load_tests.summaries(connection):
             tests[test.bridge].append(test)
-    present = [WHOLE_SITE, *(name for name in site.bridge_ids() if name)]
+        bridge_ids = filter(None, listed_bridges(site, connection))
+        problems = {name: file_problem(site, connection, name) for name in bridge_ids}
+    present = [WHOLE_SITE, *problems]
     for bridge_id in present:
-        last = stated.get(bridge_id, Statement())
-        changed = last.signature != signature(open_alerts[bridge_id], tests[bridge_id])
+        last, problem = stated.get(bridge_id, Statement()), problems.get(bridge_id)
+        changed = last.signature != signature(open_alerts[bridge_id], tests[bridge_id], problem)
         if changed or time.time() - last.at > DAY:
             bridge = readable_bridge(site, bridge_id)
             with site.store.write() as connection:
                 alerts.lock(connection, bridge_id)
                 active = alerts.read_alerts(connection, bridge_id)
-                points = standing_points(connection, bridge_id, bridge, active)
+                points = standing_points(connection, bridge_id, bridge, active, problem=problem)
                 queue_points(connection, site, bridge_id, points)
     for bridge_id in stated.keys() - present:
         if stated[bridge_id].signature != REMOVED:
@@ -55,4 +58,4 @@ def _withdraw(connection: Connection, site: Site, bridge_id: str) -> None:
         empty, REMOVED, time.time()
     )
     remember(connection, bridge_id, statement)
-    queue_points(connection, site, bridge_id, table_points(empty, statement))
+    queue_points(connection, site, bridge_id, table_points(empty, statement, time.time()))

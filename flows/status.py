@@ -1,17 +1,30 @@
-"""The latest results of a bridge, as they stand now."""
+"""How each bridge stands now. Every view asks here, and `twin.alerts.standing` holds the rule."""
+
+from __future__ import annotations
 
 import os
 import time
-from dataclasses import asdict, replace
+import zlib
+from dataclasses import asdict
+from typing import TYPE_CHECKING
 
-from connectors.store import Store, results
+from sqlalchemy import Connection
+
+from connectors.store import Store, results, watermarks
+from connectors.store.alerts import read_alerts
 from connectors.store.database import sqlite_url
 from connectors.toml_file import read_toml
-from flows.site import Site
+from flows.site import BridgeFile, Site
+from twin.alerts.standing import Run, Standing, active_at, standing
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
+from twin.errors import InputError
 from twin.times import iso
 
+if TYPE_CHECKING:
+    from twin.bridge import Bridge
+
+_ACCEPTED = "accepted-file/"  # before a bridge's id: the version of its file that a run last used
 _FOR_JSON = ("check", "location", "status", "value", "low", "high", "limit", "unit", "basis")
 
 
@@ -28,33 +41,101 @@ def store_to_read(site: Site) -> Store:
     return site.store  # which names a key that is misspelt
 
 
+def listed_bridges(site: Site, connection: Connection) -> list[str]:
+    """Return the ids of the bridges that every view of the fleet lists."""
+    return site.bridge_ids()
+
+
+def require_listed(site: Site, connection: Connection, bridge_id: str) -> None:
+    """Refuse a misspelt id, naming the bridges that there are."""
+    if bridge_id not in listed_bridges(site, connection):
+        site.bridge_file(bridge_id)
+
+
+def read_standing(
+    site: Site, connection: Connection, bridge_id: str, now: float | None = None
+) -> Standing:
+    """Return how a bridge stands at `now`, by default this moment. It need not have a file."""
+    run, alerts = latest_run(connection, bridge_id), read_alerts(connection, bridge_id)
+    problem = file_problem(site, connection, bridge_id)
+    return standing(bridge_id, run, alerts, problem, time.time() if now is None else now)
+
+
+def standing_after_run(
+    site: Site, bridge_id: str, assessment: Assessment | None, *, live: bool
+) -> Standing:
+    """Return what `monitor` answers. `assessment` is None if the run failed.
+
+    A run that stood in for another time answers for that time, so later alerts do not count.
+    """
+    with site.store.read() as connection:
+        if live or assessment is None:
+            return read_standing(site, connection, bridge_id)
+        alerts = active_at(read_alerts(connection, bridge_id), assessment.as_of)
+    structural, now = [alert for alert in alerts if alert.kind == "structure"], time.time()
+    return standing(bridge_id, Run(assessment, now), structural, None, now)
+
+
 def current_assessment(store: Store, bridge_id: str) -> Assessment | None:
-    """The latest run's. Once runs have stopped for too long, what was ok is unknown."""
+    """Return the latest run's results to a caller that has read the bridge's file without error."""
     with store.read() as connection:
-        kept = results.latest(connection, bridge_id, "assessment")
-    if kept is None:
-        return None
-    assessment: Assessment = kept.result
-    if time.time() - kept.made <= assessment.valid_for:
-        return assessment
-    note = f"No monitoring run has finished since {iso(round(kept.made))}"
-    checks = tuple(
-        replace(c, status="unknown", reason=f"{note}. Then: {c.reason}") if c.status == "ok" else c
-        for c in assessment.checks
-    )
-    sensors = tuple(
-        replace(s, health="unknown", reason=note) if s.health == "ok" else s
-        for s in assessment.sensors
-    )
-    return replace(assessment, checks=checks, sensors=sensors)
+        run, alerts = latest_run(connection, bridge_id), read_alerts(connection, bridge_id)
+    return standing(bridge_id, run, alerts, None, time.time()).assessment
+
+
+def latest_run(connection: Connection, bridge_id: str) -> Run | None:
+    kept = results.latest(connection, bridge_id, "assessment")
+    return Run(kept.result, kept.made) if kept else None
+
+
+def file_problem(site: Site, connection: Connection, bridge_id: str) -> str | None:
+    """Return why the bridge's file cannot be used, or None if it can.
+
+    A file that a run has accepted is not validated again, which keeps `status` and fleets quick.
+    """
+    files = site.files().get(bridge_id)
+    if not files:
+        return f'no file in {site.folder / "bridges"} has the id "{bridge_id}"'
+    try:
+        if len(files) > 1 or not _is_accepted(connection, files[0]):
+            site.bridge(bridge_id)
+    except (InputError, OSError) as error:
+        return str(error)
+    return None
+
+
+def note_accepted_file(connection: Connection, site: Site, bridge: Bridge) -> None:
+    """Remember which version of the file a run used, unless it was edited during the run."""
+    try:
+        unchanged = site.bridge(bridge.id) is bridge
+    except InputError:
+        unchanged = False
+    version = _version(site.files()[bridge.id][0]) if unchanged else -1
+    watermarks.put(connection, {_ACCEPTED + bridge.id: version})
+
+
+def _is_accepted(connection: Connection, file: BridgeFile) -> bool:
+    if (accepted := watermarks.get(connection, _ACCEPTED + file.id)) is not None:
+        return accepted == _version(file)
+    run = latest_run(connection, file.id)  # by a release that noted no version
+    return run is not None and max(file.edited, file.path.stat().st_ctime) < run.finished
+
+
+def _version(file: BridgeFile) -> int:
+    return zlib.crc32(repr(file.version).encode())
+
+
+def standing_document(found: Standing) -> dict[str, object]:
+    """Return a bridge's standing as `status --json` prints it."""
+    document = status_document(found.id, found.assessment)
+    return (document | {"reason": found.reason}) if found.lapse else document
 
 
 def status_document(bridge_id: str, assessment: Assessment | None) -> dict[str, object]:
-    """SI units and UTC times."""
+    """Return an assessment in SI units and UTC times."""
     if assessment is None:
         empty: dict[str, object] = {key: [] for key in ("checks", "stresses", "sensors")}
-        reason = "no monitoring run has finished yet"
-        return {"bridge": bridge_id, "as_of": None, "status": "unknown", "reason": reason} | empty
+        return {"bridge": bridge_id, "as_of": None, "status": "unknown"} | empty
     return {
         "bridge": bridge_id,
         "as_of": iso(assessment.as_of),

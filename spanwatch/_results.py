@@ -69,7 +69,7 @@ class Status(TypedDict):
     stresses: list[State]
     sensors: list[SensorHealth]
     design_checks: NotRequired[list[Check]]  # after a run
-    reason: NotRequired[str]  # before any
+    reason: NotRequired[str]  # why no run vouches for the present
 
 
 class Alert(TypedDict):

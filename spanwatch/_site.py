@@ -142,23 +142,26 @@ class Site:
 
         It raises if it could not run or write its report, and never for what it finds.
         """
-        from flows.status import status_document
+        from flows.status import standing_after_run, standing_document
 
         with self._opened() as site:
             site.bridge_file(bridge)  # so that None is not taken for every bridge
             (outcome,) = _operations.monitor(site, bridge, _text(as_of), recalibrate)
-        if outcome.error:
-            raise outcome.error
-        return cast(Status, plain(status_document(bridge, outcome.assessment)))
+            if outcome.error:
+                raise outcome.error
+            standing = standing_after_run(site, bridge, outcome.assessment, live=as_of is None)
+        return cast(Status, plain(standing_document(standing)))
 
     def status(self, bridge: str) -> Status:
-        """The latest run's results. Once runs have stopped for too long, `ok` is `unknown`."""
-        from flows.status import current_assessment, status_document
+        """The latest run's results. Nothing is `ok` that a run no longer vouches for."""
+        from flows.status import read_standing, require_listed, standing_document
 
         with self._opened() as site:
-            site.bridge_file(bridge)
-            assessment = current_assessment(site.store, bridge)
-        return cast(Status, plain(status_document(bridge, assessment)))
+            site.bridge_ids()  # so that no store is created in a folder that is not a site
+            with site.store.read() as connection:
+                require_listed(site, connection, bridge)
+                standing = read_standing(site, connection, bridge)
+        return cast(Status, plain(standing_document(standing)))
 
     def alerts(self, bridge: str | None = None, *, resolved: bool = False) -> list[Alert]:
         """Open and acknowledged alerts, worst first; with `resolved`, the past ones follow."""

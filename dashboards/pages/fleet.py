@@ -9,8 +9,8 @@ from markupsafe import Markup
 
 from dashboards.pages.catalogue import counted, listed
 from dashboards.pages.markup import NONE, badge, table, tag
-from dashboards.pages.verdict import is_stale, verdict_of
-from dashboards.pages.view import Standing
+from dashboards.pages.verdict import verdict_of
+from dashboards.pages.view import NamedStanding
 from twin.alerts.alert import Alert
 from twin.checks.result import RANK, Status
 from twin.units import DAY, HOUR, YEAR
@@ -18,7 +18,7 @@ from twin.units import DAY, HOUR, YEAR
 
 @dataclass(frozen=True)
 class Line:
-    """All that the fleet page needs of a bridge. It holds until the next run, or `expires`."""
+    """All that the fleet page needs of a bridge."""
 
     id: str
     title: str
@@ -26,19 +26,15 @@ class Line:
     cells: tuple[Markup, Markup, Markup, str]  # state, bridge, why and sensors
     last_reading: float | None
     ran_at: float | None
-    expires: float
 
 
-def line_of(standing: Standing, now: float) -> Line:
-    verdict, assessment, ran_at = verdict_of(standing, now), standing.assessment, standing.ran_at
+def line_of(standing: NamedStanding) -> Line:
+    verdict, assessment, ran_at = verdict_of(standing), standing.assessment, standing.ran_at
     sensors = assessment.sensors if assessment else ()
     name = tag("a", standing.title, href=f"bridges/{quote(standing.id, safe='', errors='replace')}")
     name += tag("small", standing.id) if standing.id != standing.title else ""
     why = tag("span", verdict.why) + Markup().join(tag("small", note) for note in verdict.notes)
     sound = sum(sensor.health == "ok" for sensor in sensors)
-    expires = float("inf")
-    if assessment and ran_at and not is_stale(standing, now):
-        expires = ran_at + assessment.valid_for
     return Line(
         standing.id,
         standing.title,
@@ -46,7 +42,6 @@ def line_of(standing: Standing, now: float) -> Line:
         (badge(verdict.status), name, why, f"{sound} of {len(sensors)}" if sensors else NONE),
         max((sensor.last_reading for sensor in sensors if sensor.last_reading), default=None),
         ran_at,
-        expires,
     )
 
 

@@ -55,18 +55,15 @@ def _environment() -> Environment:
 
 def bridge_page(view: BridgeView) -> str:
     standing = view.standing
-    valid_until = None
-    if standing.assessment and standing.ran_at:
-        valid_until = standing.ran_at + standing.assessment.valid_for
     return (
         _environment()
         .get_template("bridge.html")
         .render(
             view=view,
             standing=standing,
-            verdict=verdict_of(standing, view.now),
+            verdict=verdict_of(standing),
             made=when(view.now, standing.zone),
-            expires=valid_until if valid_until and valid_until > view.now else None,
+            expires=standing.expires,
             **bridge_content(view),
         )
     )

@@ -71,19 +71,17 @@ def _notes(view: BridgeView) -> Iterator[str]:
     """What the state alone would not tell."""
     assessment, active = view.standing.assessment, [a for a in view.alerts if a.active]
     for alert in active:
-        if alert.kind == "service" and alert.evidence != view.standing.problem:
+        if alert.kind == "service" and alert.evidence not in view.standing.reason:
             yield f"Spanwatch itself has a fault, {alert.subject}: {alert.evidence}"
     if assessment is None:
         if view.bridge:
             yield f"Run `spanwatch monitor {view.standing.id}`, or start `spanwatch up`."
         return
-    alarming = {
-        (c.check, c.location) for c in assessment.checks if c.status in ("warning", "critical")
-    }
+    unconfirmed = {(c.check, c.location) for c in assessment.checks if c.status == "unknown"}
     if lingering := [
         alert.subject
         for alert in active
-        if alert.kind == "structure" and (alert.check, alert.location) not in alarming
+        if alert.kind == "structure" and (alert.check, alert.location) in unconfirmed
     ]:
         yield f"Still in alert, until a run shows it well clear: {catalogue.listed(lingering)}."
     if faulty := [s.id for s in assessment.sensors if sensor_status(s) == "warning"]:

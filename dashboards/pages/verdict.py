@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from dashboards.pages import catalogue
-from dashboards.pages.view import Standing
+from dashboards.pages.view import NamedStanding
+from twin.alerts.standing import Lapse
 from twin.alerts.wording import when
 from twin.checks.assessment import SensorHealth
-from twin.checks.result import RANK, CheckResult, Status, worst
+from twin.checks.result import RANK, CheckResult, Status
 from twin.units import HOUR
 
 _HEADLINES: dict[Status, str] = {
@@ -16,6 +17,13 @@ _HEADLINES: dict[Status, str] = {
     "warning": "Needs review",
     "unknown": "Cannot be confirmed",
     "ok": "No monitored limit is reached",
+}
+_LAPSES: dict[Lapse, str] = {
+    "file": "Its bridge file cannot be read",
+    "run-failed": "Its latest monitoring run failed",
+    "clock": "The server's clock has jumped",
+    "no-run": "No monitoring run has finished yet",
+    "stale": "Monitoring has stopped",
 }
 
 
@@ -55,14 +63,9 @@ def worst_first(results: Iterable[CheckResult]) -> list[CheckResult]:
     return sorted(results, key=lambda r: (-RANK[r.status], catalogue.order(r.check), margin(r)))
 
 
-def is_stale(standing: Standing, now: float) -> bool:
-    assessment = standing.assessment
-    return bool(assessment and now - (standing.ran_at or now) > assessment.valid_for)
-
-
-def verdict_of(standing: Standing, now: float) -> Verdict:
-    """Its status is the assessment's, but never ok for a bridge whose file cannot be read."""
-    assessment = standing.assessment
+def verdict_of(standing: NamedStanding) -> Verdict:
+    """Put a bridge's standing into words."""
+    assessment, status = standing.assessment, standing.status
     groups: dict[tuple[Status, str], list[CheckResult]] = defaultdict(list)
     for result in worst_first(assessment.checks if assessment else ()):
         if result.status != "ok":
@@ -70,20 +73,13 @@ def verdict_of(standing: Standing, now: float) -> Verdict:
     findings = [
         Finding(key[0], catalogue.finding(rs), rs[0], len(rs)) for key, rs in groups.items()
     ]
-    status = assessment.status if assessment else "unknown"
-    status = worst([status, "unknown"]) if standing.problem else status
     alarms = [found.text for found in findings if found.status != "unknown"]
-    stale = is_stale(standing, now)
-    if stale:  # every check that was ok is now unknown, for the one reason
+    if standing.lapse:  # every check that was ok is now unknown, for the one reason
         findings = [found for found in findings if found.status != "unknown"]
     if alarms:
         why = ". ".join(alarms[:2])
-    elif standing.problem:
-        why = "Its bridge file cannot be read"
-    elif assessment is None:
-        why = "No monitoring run has finished yet"
-    elif stale:
-        why = "Monitoring has stopped"
+    elif standing.lapse or assessment is None:
+        why = _LAPSES[standing.lapse or "no-run"]
     elif not assessment.sensors:
         why = "It has no sensors, so its figures are the model's alone"
     elif not any(sensor.last_reading for sensor in assessment.sensors):
@@ -96,17 +92,17 @@ def verdict_of(standing: Standing, now: float) -> Verdict:
         why = "Its sensors have stopped reporting"
     else:
         why = ". ".join(found.text for found in findings[:2])
-    notes = tuple(_notes(standing, stale))
+    notes = tuple(_notes(standing))
     return Verdict(status, _HEADLINES[status], f"{why}.", tuple(findings), notes)
 
 
-def _notes(standing: Standing, stale: bool) -> Iterator[str]:
-    if standing.problem:
-        yield f"It is not being monitored until this is mended: {standing.problem}"
+def _notes(standing: NamedStanding) -> Iterator[str]:
+    if standing.lapse in ("file", "run-failed", "clock"):
+        yield standing.reason
     if standing.assessment is None or standing.ran_at is None:
         return
     ran, as_of = standing.ran_at, standing.assessment.as_of
-    if stale:
+    if standing.lapse == "stale":
         yield (
             f"No monitoring run has finished since {when(ran, standing.zone)}. "
             "What was OK then is unknown now."

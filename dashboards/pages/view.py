@@ -8,6 +8,7 @@ import numpy as np
 
 from connectors.store.load_tests import Summary
 from twin.alerts.alert import Alert
+from twin.alerts.standing import Standing
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.calibration.outlook import Outlook
@@ -16,15 +17,11 @@ from twin.checks.assessment import Assessment
 
 
 @dataclass(frozen=True)
-class Standing:
-    """How a bridge stands: enough for its verdict."""
+class NamedStanding(Standing):
+    """How a bridge stands, with the name and the zone in which to say so."""
 
-    id: str
     title: str
     zone: tzinfo
-    assessment: Assessment | None = None
-    ran_at: float | None = None  # by the wall clock
-    problem: str | None = None  # with its file
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,7 @@ class Traffic:
 
 @dataclass(frozen=True)
 class BridgeView:
-    standing: Standing
+    standing: NamedStanding
     now: float
     file_name: str
     file_digest: str

@@ -5,7 +5,7 @@ import click
 from flows.site import Site
 from spanwatch._operations import monitor
 from spanwatch.commands.common import json_option, print_json, say, with_site
-from spanwatch.commands.status import print_assessment, print_fleet
+from spanwatch.commands.status import print_bridge, print_fleet
 
 
 @click.command("monitor")
@@ -18,21 +18,23 @@ def command(
     site: Site, bridge_id: str | None, as_of: str | None, recalibrate: bool, as_json: bool
 ) -> None:
     """Run monitoring once, for one bridge or all. The exit status says only whether it ran."""
-    from flows.status import status_document
+    from flows.status import standing_after_run, standing_document
 
     outcomes = monitor(site, bridge_id or None, as_of, recalibrate)
-    found = {outcome.bridge: outcome.assessment for outcome in outcomes}
-    if bridge_id and not found[bridge_id] and outcomes[0].error:
+    if bridge_id and not outcomes[0].assessment and outcomes[0].error:
         raise outcomes[0].error
+    found = [
+        standing_after_run(site, each.bridge, each.assessment, live=as_of is None)
+        for each in outcomes
+    ]
     if as_json:
         documents = [
-            status_document(each.bridge, each.assessment)
-            | ({} if each.assessment else {"reason": str(each.error)})
-            for each in outcomes
+            standing_document(standing) | ({} if each.assessment else {"reason": str(each.error)})
+            for each, standing in zip(outcomes, found, strict=True)
         ]
         print_json(documents[0] if bridge_id else documents)
-    elif bridge_id and (assessment := found[bridge_id]):
-        print_assessment(assessment)
+    elif bridge_id:
+        print_bridge(found[0])
     else:
         print_fleet(found)
     for outcome in outcomes:

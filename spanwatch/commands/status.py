@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from flows.site import Site
 from spanwatch.commands.common import json_option, print_json, print_table, with_site
 
 if TYPE_CHECKING:
-    from twin.checks.assessment import Assessment
+    from twin.alerts.standing import Standing
 
 
 @click.command("status")
@@ -20,46 +21,56 @@ if TYPE_CHECKING:
 @with_site
 def command(site: Site, bridge_id: str | None, as_json: bool) -> None:
     """Show the latest results of one bridge, or a line for each."""
-    from flows.status import current_assessment, status_document, store_to_read
+    from flows import status
 
-    if bridge_id:
-        site.bridge_file(bridge_id)
-    bridge_ids = [bridge_id] if bridge_id else site.bridge_ids()
-    with closing(store_to_read(site)) as store:
-        found = {id_: current_assessment(store, id_) for id_ in bridge_ids}
+    site.bridge_ids()  # so that no store is created in a folder that is not a site
+    with closing(status.store_to_read(site)) as store, store.read() as connection:
+        if bridge_id:
+            status.require_listed(site, connection, bridge_id)
+        bridge_ids = [bridge_id] if bridge_id else status.listed_bridges(site, connection)
+        found = [status.read_standing(site, connection, id_) for id_ in bridge_ids]
     if as_json:
-        documents = [status_document(*pair) for pair in found.items()]
+        documents = [status.standing_document(standing) for standing in found]
         print_json(documents[0] if bridge_id else documents)
-    elif bridge_id and (assessment := found[bridge_id]):
-        print_assessment(assessment)
+    elif bridge_id:
+        print_bridge(found[0])
     else:
         print_fleet(found)
 
 
-def print_fleet(found: dict[str, Assessment | None]) -> None:
-    """Worst first."""
+def print_fleet(found: Sequence[Standing]) -> None:
+    """Print a line for each bridge, worst first."""
+    from connectors.store.text import printable
     from twin.checks.result import RANK
     from twin.times import iso
 
     rows = []
-    for bridge_id, assessment in found.items():
-        if assessment is None:
-            rows.append((bridge_id, "unknown", "", "no monitoring run has finished yet"))
-            continue
-        status = assessment.status
-        worst = [f"{c.check} {c.location}" for c in assessment.checks if c.status == status != "ok"]
-        why = ", ".join(worst[:3]) + (f" and {len(worst) - 3} more" if len(worst) > 3 else "")
-        rows.append((bridge_id, status, iso(round(assessment.as_of)), why))
-    ranks: dict[str, int] = {str(status): rank for status, rank in RANK.items()}
-    print_table(("bridge", "status", "as of", "why"), sorted(rows, key=lambda r: -ranks[r[1]]))
+    for standing in sorted(found, key=lambda standing: -RANK[standing.status]):
+        assessment = standing.assessment
+        as_of = iso(round(assessment.as_of)) if assessment else ""
+        rows.append((standing.id, standing.status, as_of, printable(_why(standing))))
+    print_table(("bridge", "status", "as of", "why"), rows)
 
 
-def print_assessment(assessment: Assessment) -> None:
-    """Each reason gives its figures in the bridge's display units."""
+def _why(standing: Standing) -> str:
+    if standing.assessment is None or (standing.lapse and standing.status == "unknown"):
+        return standing.reason
+    checks = standing.assessment.checks
+    worst = [f"{c.check} {c.location}" for c in checks if c.status == standing.status != "ok"]
+    named = ", ".join(worst[:3]) + (f" and {len(worst) - 3} more" if len(worst) > 3 else "")
+    return f"{named}. {standing.reason}" if standing.lapse else named
+
+
+def print_bridge(standing: Standing) -> None:
+    """Print every check. Each reason gives its figures in the bridge's display units."""
     from twin.checks.result import RANK
     from twin.times import iso
 
-    click.echo(f"{assessment.bridge}: {assessment.status}, as of {iso(round(assessment.as_of))}\n")
+    if (assessment := standing.assessment) is None:
+        print_fleet([standing])
+        return
+    click.echo(f"{standing.id}: {standing.status}, as of {iso(round(assessment.as_of))}")
+    click.echo(f"{standing.reason}\n" if standing.lapse else "")
     checks = sorted(assessment.checks, key=lambda check: -RANK[check.status])
     rows = [(c.status, c.check, c.location, c.basis, c.reason) for c in checks]
     print_table(("status", "check", "location", "basis", "evidence"), rows)

@@ -10,6 +10,8 @@ Cause = tuple[Kind, str, str]  # kind, check and location
 
 WHOLE_SITE = ""  # the bridge of a service alert that concerns no one bridge
 AUTOMATIC = "spanwatch"  # who acts, when no person does
+RUN_FAILED, CLOCK_BEHIND = "monitoring-failed", "clock-behind"  # service alerts of a bridge
+CLOCK_SLACK = 3600.0  # s: a recorded time further ahead than this shows that the clock has jumped
 
 
 @dataclass(frozen=True)

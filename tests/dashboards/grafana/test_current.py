@@ -77,6 +77,7 @@ def test_a_check_or_figure_that_has_gone_does_not_linger(site):
         ("J2", "1,000 psi", BAD.reason),
         ("J1", "1,000 psi", "A."),
     ]
+    alerting.resolve(site, [1], "an engineer")
     run(site, replace(OK, status="unknown", value=None, low=None, high=None))
     assert shown(site, "Checks, worst first", "Status", "Value") == [("unknown", "—")]
 

@@ -12,7 +12,7 @@ import pytest
 from connectors.store import load_tests, results
 from connectors.store.fatigue import Counts
 from dashboards.pages.catalogue import CHECKS
-from flows.alerting import acknowledge, raise_service_alert, read_alerts
+from flows.alerting import acknowledge, raise_service_alert, read_alerts, resolve
 from flows.monitoring import monitor
 from flows.reporting import write_report
 from flows.site import Site
@@ -129,7 +129,10 @@ def test_when_runs_stop_nothing_is_ok(site):
     sound = [c for c in current_assessment(site.store, "vt-mockup").checks if c.status == "ok"]
     keep(site, checks=tuple(sound))
     page = report(site)
-    assert status_of(page) == "ok" and "Still in alert" in page
+    assert status_of(page) == "critical" and "stands until someone resolves it" in page
+    resolve(site, [alert.id for alert in read_alerts(site)], "Pat")
+    keep(site, checks=tuple(sound))
+    assert status_of(report(site)) == "ok"
     keep(site, made=time.time() - 3 * DAY)
     page = report(site)
     assert status_of(page) == "unknown" and "Monitoring has stopped." in page

@@ -1,7 +1,9 @@
 """Assessments written out by hand, to drive alerts without a monitoring run."""
 
+import time
+
 from connectors.notifications.message import Message
-from connectors.store import tables
+from connectors.store import results, tables
 from flows.alerting import update_alerts
 from flows.site import Site
 from tests.support import make_site
@@ -29,10 +31,11 @@ def gauges(health, count=80, logger="L1"):
     return [SensorHealth(f"{logger}-{n}", logger, health) for n in range(count)]
 
 
-def run(site, at, checks=(), sensors=(), notify=True):
-    bridge = site.bridge(site.bridge_ids()[0])
+def run(site, at, checks=(), sensors=(), notify=True, bridge=None):
+    bridge = bridge or site.bridge(site.bridge_ids()[0])
     assessment = Assessment(bridge.id, at, tuple(checks), tuple(sensors), ())
     with site.store.write() as connection:
+        results.keep_assessment(connection, assessment, time.time(), live=notify)
         return update_alerts(connection, site, bridge, assessment, notify)
 
 
