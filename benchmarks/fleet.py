@@ -25,11 +25,12 @@ from benchmarks.sites import (
 from connectors.simulator.feed import Feed
 from connectors.store import results
 from connectors.store.tables import metadata
-from flows.calibrations import week_start
 from flows.monitoring import last_run_times, monitor
 from flows.service.running import Service
 from flows.site import Site
 from flows.status import current_assessment
+from twin.bridge import require_twin
+from twin.monitoring.archive import week_start
 from twin.sensing.conversion import nanoseconds
 from twin.units import DAY, HOUR
 
@@ -44,7 +45,9 @@ _BY_BRIDGE = (
 def _original() -> Site:
     site, end = recorded_site(1, time.time() - HOUR)
     monitor(site, ID)
-    store(site, Feed(site.bridge(ID), SEED).batches(end, end + HOUR, trucks_per_day=48))
+    store(
+        site, Feed(require_twin(site.bridge(ID)), SEED).batches(end, end + HOUR, trucks_per_day=48)
+    )
     return site
 
 

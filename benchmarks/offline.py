@@ -9,30 +9,27 @@ from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.parameters import Parameters
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
-from twin.bridge.sensors import Sensor
+from twin.bridge.steel import TendonLoss
 from twin.calibration.review import Review, review
-from twin.checks.monitoring import RECENT_DAYS, Measured, measure
-from twin.health.verdicts import Contact
-from twin.sensing.conversion import Converter
-from twin.sensing.record import Record, slow_sensors
-from twin.sensing.rollup import roll_up
+from twin.checks.registry import run_checks
+from twin.checks.result import Basis, CheckResult
+from twin.health.state import SensorHealth
+from twin.monitoring.measuring import measure
+from twin.monitoring.replay import Memory, Replay
+from twin.sensing.record import Record
 from twin.sensing.samples import Samples
-from twin.units import DAY, HOUR, NANOSECONDS
+from twin.units import DAY, HOUR
 
 
 @dataclass(frozen=True)
-class Memory:
-    """A `RawSource` of whole series, by channel."""
+class Measured:
+    """What a run concludes without the joints' outlook, which is slow to make."""
 
-    series: dict[str, Samples]
-
-    def between(self, sensor: Sensor, channel: str, start: int, end: int) -> Samples:
-        samples = self.series[channel]
-        return samples[slice(*np.searchsorted(samples.times, [start, end]))]
-
-    def extent(self, sensor: Sensor, channel: str) -> tuple[int, int] | None:
-        times = self.series[channel].times
-        return (int(times[0]), int(times[-1])) if len(times) else None
+    checks: tuple[CheckResult, ...]
+    sensors: tuple[SensorHealth, ...]
+    losses: tuple[tuple[str, TendonLoss], ...]
+    basis: Basis
+    lacking: str | None
 
 
 class Offline:
@@ -46,26 +43,21 @@ class Offline:
             for channel, values in batch.values.items():
                 samples = Samples(batch.stamps, values)[np.isfinite(values)]
                 parts.setdefault(channel, []).append(samples)
-        source = Memory({channel: Samples.joined(some) for channel, some in parts.items()})
-        converter = Converter(self.bridge, source)
-        self._raw = {s.id: source.series[s.channels[0]] for s in slow_sensors(self.bridge)}
-        self.entries = {
-            s.id: roll_up(self.bridge, s, self._raw[s.id], converter.convert(s))
-            for s in slow_sensors(self.bridge)
-        }
+        self._source = Memory({channel: Samples.joined(some) for channel, some in parts.items()})
+        self.entries = Replay(self.bridge, self._source).entries
 
     def review(self, until: float, parameters: Parameters | None = None) -> Review:
         record = Record.of(self.entries, self.first_day, int(until // DAY))
         return review(self.bridge, record, (), parameters)
 
     def measure(self, reviewed: Review, until: float) -> Measured:
-        day = int(until // DAY)
-        contacts = {sensor.id: Contact("default", None) for sensor in self.bridge.sensors}
-        for name, raw in self._raw.items():
-            before = raw.times[raw.times < day * DAY * NANOSECONDS]
-            contacts[name] = Contact("default", before[-1] / NANOSECONDS if len(before) else None)
-        recent = Record.of(self.entries, day - RECENT_DAYS, day)
-        return measure(self.bridge, recent, reviewed, contacts, (), day * DAY - 1)
+        archive = Replay(self.bridge, self._source, (), self.entries).at(until // DAY * DAY - 1)
+        archive.screening = reviewed
+        situation = measure(archive)
+        checks, twin = run_checks(situation, without=["joint-precompression"]), situation.twin
+        assert twin is not None
+        sensors = tuple(situation.health.values())
+        return Measured(checks, sensors, twin.losses, twin.basis, twin.lacking)
 
     def true_precompression(self, instants: list[float]) -> Floats:
         """(instants, joints), in Pa."""

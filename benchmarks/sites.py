@@ -18,6 +18,7 @@ from connectors.simulator.feed import Feed, first_reading
 from connectors.store.readings import add_batches
 from flows.monitoring import monitor
 from flows.site import Site
+from twin.bridge import require_twin
 from twin.checks.assessment import Assessment
 from twin.units import DAY, HOUR, YEAR
 
@@ -52,7 +53,7 @@ def add_bridge(site: Site, bridge_id: str, text: str) -> None:
 
 def store(site: Site, batches: Iterable[Batch]) -> None:
     with site.store.write() as connection:
-        if add_batches(connection, site.bridge(ID), batches).refused:
+        if add_batches(connection, require_twin(site.bridge(ID)), batches).refused:
             raise AssertionError("simulated readings were refused")
 
 
@@ -70,7 +71,7 @@ def recorded_site(years: float, end: float | None = None) -> tuple[Site, float]:
     site = empty_site()
     # Built eight years earlier, so that ten years of readings lie in the past.
     add_bridge(site, ID, example(ID).replace("2018-", "2010-") + _FORTIETH_SENSOR)
-    feed = Feed(site.bridge(ID), SEED)
+    feed = Feed(require_twin(site.bridge(ID)), SEED)
     end = end or (first_reading(feed.bridge) + years * YEAR) // DAY * DAY + 7 * HOUR
     store(site, feed.batches(end - years * YEAR, end - 32 * DAY, trucks_per_day=0.25))
     store(site, feed.batches(end - 32 * DAY, end, trucks_per_day=4))

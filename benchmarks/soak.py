@@ -23,6 +23,7 @@ from flows.orchestration.api import PrefectApi
 from flows.service.children import LOG_BYTES, OLD_LOGS
 from flows.service.running import Service
 from flows.site import Site
+from twin.bridge import require_twin
 from twin.sensing.record import slow_sensors
 from twin.units import DAY, YEAR
 
@@ -84,7 +85,9 @@ def _kept(site: Site) -> Counter[tuple[str, str]]:
 
 def run() -> Iterator[Row]:
     site, samples, sent = _site(), [], Counter[tuple[str, str]]()
-    feeds = [Feed(site.bridge(bridge_id), seed) for seed, bridge_id in enumerate(BRIDGES)]
+    feeds = [
+        Feed(require_twin(site.bridge(bridge_id)), seed) for seed, bridge_id in enumerate(BRIDGES)
+    ]
     with Service(site) as service:
         service.wait_until_ready()
         began = time.time()

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.offline import Offline
+from benchmarks.offline import Measured, Offline
 from benchmarks.population import Document, Kind, bridge_document, kind_of
 from connectors.simulator import scenarios
 from connectors.simulator.feed import Feed, first_reading
@@ -17,7 +17,6 @@ from twin.bridge.sensors import JointGauge
 from twin.bridge.steel import TendonLoss
 from twin.calibration.outlook import Outlook, look_ahead
 from twin.calibration.review import Review
-from twin.checks.monitoring import Measured
 from twin.checks.precompression import precompression_check
 from twin.checks.result import CheckResult
 from twin.materials import CONCRETE_MODELS
@@ -64,7 +63,7 @@ def try_bridge(seed: int) -> Trial:
     _false_alarms(trial, healthy, reviews, outlooks)
 
     at = days[2] + generator.uniform(0, 22 * HOUR)  # two hourly readings come before midnight
-    gauged = next(sensor.joint for sensor in bridge.sensors if isinstance(sensor, JointGauge))
+    gauged = next(sensor.joint for sensor in bridge.sensors_of(JointGauge))
     for check, scenario in (
         ("tendon-force", scenarios.tendon_loss(bridge, at, 0.10, None)),
         ("joint-opening", scenarios.joint_opening(bridge, at, None, gauged)),

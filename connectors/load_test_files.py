@@ -19,8 +19,8 @@ from twin.bridge.loggers import Logger, parse_logger_zone
 from twin.errors import InputError
 from twin.loadtests.description import Gauge, Load, LoadTest, parse_load_test, unit_size
 from twin.loadtests.record import LoadTestRecord
+from twin.reading_units import canonical_unit
 from twin.sensing.clock import LoggerClock
-from twin.sensing.reading_units import canonical_unit
 from twin.times import local
 from twin.units import DAY, NANOSECONDS
 

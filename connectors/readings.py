@@ -19,20 +19,19 @@ from connectors.store.sources import (
     sources_of,
     stored_sources,
 )
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import caseless
-from twin.bridge.sensors import Sensor, VibratingWire
+from twin.bridge.sensors import Sensor
 from twin.sensing.conversion import EARLIEST, LATEST, Converter, periods, thermometer_of
-from twin.sensing.gauges import host_expansion
 from twin.sensing.samples import Samples
 
 __all__ = [
     "AmbiguousSource",
     "StoredReadings",
     "converted",
+    "excluded",
     "extent",
     "last_time",
-    "logger_of",
     "raw_samples",
     "reading_digest_key",
     "windows",
@@ -41,7 +40,10 @@ __all__ = [
 
 WINDOW_SIZE = 500_000  # samples of a channel
 _REMEMBERED_SIZE = 3000
-_PLACEMENT = {"line", "x", "height", "joint", "tendon", "strands", "direction"}
+_PLACEMENT = {"place", "line", "x", "height", "joint", "tendon", "strands", "direction"}
+_NOT_CONVERTING = _PLACEMENT | {"breaking_force", "limits", "least_change", "structural"}
+# Left out of the digest while unset, which keeps the counts of gauges whose waveforms have gone.
+_OPTIONAL = ("exclude", "temperature", "temperature_corrected", "thermal_output", "gauge_length")
 _LOGGER_KEYS = {"id", "stations", "files", "timezone", "clock", "missing", "channels", "units"}
 
 
@@ -51,7 +53,9 @@ class StoredReadings:
     With `whole_bridge` it looks up every series at once, which is quicker for many sensors.
     """
 
-    def __init__(self, connection: Connection, bridge: Bridge, whole_bridge: bool = False) -> None:
+    def __init__(
+        self, connection: Connection, bridge: MonitoredBridge, whole_bridge: bool = False
+    ) -> None:
         self.connection, self.bridge = connection, bridge
         self.converter = Converter(bridge, self)
         self._whole_bridge = whole_bridge
@@ -86,11 +90,7 @@ class StoredReadings:
         return timeline.outer_bounds(self.sources(sensor, channel))
 
     def raw(self, sensor: Sensor, start: int | None, end: int | None, wire: int = 0) -> Samples:
-        return Samples.joined(
-            self.between(sensor, channels[wire], first, last)
-            for channels, first, last in _periods(sensor, start, end)
-            if wire < len(channels)
-        )
+        return self.converter.raw(sensor, *_span(start, end), wire)
 
 
 def _span(start: int | None, end: int | None) -> tuple[int, int]:
@@ -112,7 +112,7 @@ def _periods(
 
 def raw_samples(
     connection: Connection,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     sensor: Sensor,
     start: int | None = None,
     end: int | None = None,
@@ -124,7 +124,7 @@ def raw_samples(
 
 def converted(
     connection: Connection,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     sensor: Sensor,
     start: int | None = None,
     end: int | None = None,
@@ -133,8 +133,19 @@ def converted(
     return StoredReadings(connection, bridge).converter.convert(sensor, *_span(start, end))
 
 
+def excluded(
+    connection: Connection,
+    bridge: MonitoredBridge,
+    sensor: Sensor,
+    start: int | None = None,
+    end: int | None = None,
+) -> Samples:
+    """The converted values that the sensor's `exclude` keeps out of `converted`."""
+    return StoredReadings(connection, bridge).converter.excluded(sensor, *_span(start, end))
+
+
 def extent(
-    connection: Connection, bridge: Bridge, sensor: Sensor, end: int | None = None
+    connection: Connection, bridge: MonitoredBridge, sensor: Sensor, end: int | None = None
 ) -> tuple[int, int] | None:
     """The times of its first raw reading and of its last before `end`."""
     stored = StoredReadings(connection, bridge)
@@ -147,7 +158,9 @@ def extent(
     return (found[0], found[-1]) if found else None
 
 
-def last_time(connection: Connection, bridge: Bridge, sensor: Sensor, end: int) -> int | None:
+def last_time(
+    connection: Connection, bridge: MonitoredBridge, sensor: Sensor, end: int
+) -> int | None:
     """Of its last raw reading before `end`."""
     stored = StoredReadings(connection, bridge)
     for channels, *span in reversed(list(_periods(sensor, None, end))):
@@ -158,7 +171,7 @@ def last_time(connection: Connection, bridge: Bridge, sensor: Sensor, end: int) 
 
 
 def zero_time(
-    connection: Connection, bridge: Bridge, sensor: Sensor, at: int | None = None
+    connection: Connection, bridge: MonitoredBridge, sensor: Sensor, at: int | None = None
 ) -> int | None:
     """When the reading was taken that is the zero at time `at`; by default, the latest zero."""
     begun = [period for period in periods(sensor) if at is None or period.start <= at]
@@ -168,7 +181,7 @@ def zero_time(
 
 def windows(
     connection: Connection,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     sensor: Sensor,
     start: int | None = None,
     end: int | None = None,
@@ -181,21 +194,11 @@ def windows(
         yield from timeline.windows(connection, sources, first, last, size)
 
 
-def logger_of(bridge: Bridge, sensor: Sensor) -> str:
-    """The id of the sensor's logger, or "default" where the bridge file names none."""
-    if sensor.logger:
-        logger = named_logger(bridge, sensor.logger)
-        return logger.id if logger else sensor.logger
-    for logger in bridge.loggers:
-        if len(bridge.loggers) == 1 or channels_of(sensor) & set(logger.channels.values()):
-            return logger.id
-    return "default"
-
-
-def _what_converts(bridge: Bridge, sensor: Sensor) -> list[object]:
-    entry = sensor.model_dump(exclude=_PLACEMENT)
-    for change in entry["changes"]:
-        del change["note"]
+def _what_converts(bridge: MonitoredBridge, sensor: Sensor) -> list[object]:
+    entry = sensor.model_dump(exclude=_NOT_CONVERTING)
+    for dated in (*entry["changes"], *entry["exclude"]):
+        del dated["note"]
+    entry = {key: value for key, value in entry.items() if value or key not in _OPTIONAL}
     facts: list[object] = [entry]
     channels = channels_of(sensor)
     mapped_from = (
@@ -219,11 +222,11 @@ def _what_converts(bridge: Bridge, sensor: Sensor) -> list[object]:
             facts.append(logger.names)  # what it claims is not the sensor's
     if not own:
         facts.append(bridge.timezone)
-    if isinstance(sensor, VibratingWire) and (thermometer := thermometer_of(bridge, sensor)):
-        facts += [host_expansion(bridge, sensor), _what_converts(bridge, thermometer)]
+    if thermometer := thermometer_of(bridge, sensor):
+        facts += [bridge.host_expansion(sensor), _what_converts(bridge, thermometer)]
     return facts
 
 
-def reading_digest_key(bridge: Bridge, sensor: Sensor) -> str:
+def reading_digest_key(bridge: MonitoredBridge, sensor: Sensor) -> str:
     """Changes when an edit of the bridge file can change the sensor's converted values."""
     return hashlib.sha256(repr(_what_converts(bridge, sensor)).encode()).hexdigest()[:32]

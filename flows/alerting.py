@@ -17,7 +17,7 @@ from twin.alerts.alert import AUTOMATIC, WHOLE_SITE, Alert, Finding, Kind, Sever
 from twin.alerts.alert import RUN_FAILED as RUN_FAILED
 from twin.alerts.findings import Verdicts, verdicts
 from twin.alerts.notices import Notice, notices
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.limits import Monitoring
 from twin.checks.assessment import Assessment
 from twin.errors import InputError
@@ -29,7 +29,11 @@ LONGEST_SILENCE = YEAR
 
 
 def update_alerts(
-    connection: Connection, site: Site, bridge: Bridge, assessment: Assessment, notify: bool
+    connection: Connection,
+    site: Site,
+    bridge: MonitoredBridge,
+    assessment: Assessment,
+    notify: bool,
 ) -> list[Alert]:
     """Call inside the run's write transaction. Returns the bridge's active alerts.
 
@@ -162,7 +166,7 @@ def _apply(site: Site, bridge_id: str, found: Verdicts) -> None:
         _queue_notices(connection, site, bridge_id, readable_bridge(site, bridge_id), now)
 
 
-def readable_bridge(site: Site, bridge_id: str) -> Bridge | None:
+def readable_bridge(site: Site, bridge_id: str) -> MonitoredBridge | None:
     try:
         return site.bridge(bridge_id) if bridge_id else None
     except InputError:
@@ -178,7 +182,7 @@ def _withdraw_foreseen(connection: Connection, bridge_id: str, now: float) -> No
 
 
 def _queue_notices(
-    connection: Connection, site: Site, bridge_id: str, bridge: Bridge | None, now: float
+    connection: Connection, site: Site, bridge_id: str, bridge: MonitoredBridge | None, now: float
 ) -> None:
     routes = site.settings.routes
     if not routes or not (alerts := record.current_alerts(connection, bridge_id, now)):
@@ -195,7 +199,7 @@ def _queue_notices(
             record.record_notice(connection, name, notice, now)
 
 
-def _message(site: Site, bridge: Bridge | None, notice: Notice, now: float) -> Message:
+def _message(site: Site, bridge: MonitoredBridge | None, notice: Notice, now: float) -> Message:
     worst = notice.alerts[0]
     name = bridge.title if bridge else worst.bridge or f"site {site.folder.name}"
     return Message(

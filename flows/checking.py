@@ -16,6 +16,7 @@ from dashboards.grafana.names import FLEET_UID
 from flows.orchestration.api import PrefectApi
 from flows.site import Site
 from flows.stream_checks import TIMEOUT_S, check_influx, check_mqtt
+from twin.bridge import Bridge
 from twin.checks.service_warnings import model_warnings
 from twin.errors import InputError, SpanwatchError
 
@@ -58,9 +59,12 @@ def _attempt(subject: str, probe: Callable[[], Lines]) -> Iterator[Remark]:
 
 def _bridge(site: Site, bridge_id: str) -> Lines:
     bridge = site.bridge(bridge_id)
-    warnings = model_warnings(bridge)
-    counts = {"span": bridge.spans, "joint": bridge.joints, "sensor": bridge.sensors}
-    parts = [f"{len(each)} {name}{'' if len(each) == 1 else 's'}" for name, each in counts.items()]
+    warnings, counts = [], {"sensor": len(bridge.sensors)}
+    if isinstance(bridge, Bridge):
+        warnings = model_warnings(bridge)
+        counts = {"span": len(bridge.spans), "joint": len(bridge.joints)} | counts
+    parts = [f"{count} {name}{'' if count == 1 else 's'}" for name, count in counts.items()]
+    parts += [] if isinstance(bridge, Bridge) else ["and no structure, so no twin"]
     yield "ok", f"{site.bridge_file(bridge_id).name}: {', '.join(parts)}"
     yield from (("warning", warning) for warning in warnings)
 

@@ -24,6 +24,7 @@ from flows.result_updates import queue_updates
 from flows.service.addresses import running_addresses
 from flows.service.running import Service
 from flows.site import Site
+from twin.bridge import require_twin
 from twin.errors import InputError, SpanwatchError
 from twin.units import DAY, HOUR, YEAR
 
@@ -66,7 +67,7 @@ def build_site(folder: Path, examples: Path) -> Site:
 class Demo:
     def __init__(self, service: Service, say: Callable[[str], None], stop: threading.Event) -> None:
         self._service, self._site, self._say, self._stop = service, service.site, say, stop
-        self._bridge, self._now = self._site.bridge(BRIDGE), time.time()
+        self._bridge, self._now = require_twin(self._site.bridge(BRIDGE)), time.time()
         fault = joint_opening(self._bridge, self._now - 3 * DAY, None, None)
         self._feed = Feed(self._bridge, _SEED, fault)
 

@@ -7,9 +7,8 @@ import numpy as np
 from connectors import readings
 from connectors.store import Store
 from twin.arrays import Ints
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
-from twin.sensing.reading_units import REPORTED_UNITS
 from twin.sensing.samples import Samples
 
 _ROWS_AT_A_TIME = 100_000
@@ -18,7 +17,7 @@ _UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 
 def csv_text(
     store: Store,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     sensor: Sensor,
     start: int | None = None,
     end: int | None = None,
@@ -27,7 +26,7 @@ def csv_text(
     wire: int = 0,
 ) -> Iterator[str]:
     """`time,value` in pieces. It holds times and numbers alone, so nothing a spreadsheet runs."""
-    size = REPORTED_UNITS[sensor.type].size
+    size = sensor.quantity.size
     with store.read() as connection:
 
         def read(window: tuple[int, int]) -> Samples:

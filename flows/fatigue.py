@@ -12,7 +12,7 @@ from flows.fatigue_counts import count_part, counting_key, update_counts
 from twin.analysis.factors import Ensemble
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.checks.neutral_axis import neutral_axis_check
 from twin.checks.result import CheckResult
 from twin.checks.strand_range_all import steel_checks
@@ -84,7 +84,7 @@ class _Record:
         self,
         connection: Connection,
         bridge: Bridge,
-        gauge: StrainGauge,
+        gauge: SectionStrainGauge,
         progress: Progress,
         as_of: float,
     ) -> None:
@@ -159,7 +159,7 @@ def _joined(counts: list[Count]) -> Count | None:
 
 def _record(connection: Connection, bridge: Bridge, sensor_id: str, as_of: float) -> _Record:
     gauge = bridge.sensor(sensor_id)
-    if not isinstance(gauge, StrainGauge):
+    if not isinstance(gauge, SectionStrainGauge):
         raise InputError(f'"{sensor_id}" is a {gauge.type}; cycles are counted for strain gauges')
     progress = progress_of(connection, bridge.id).get(sensor_id, Progress())
     return _Record(connection, bridge, gauge, progress, as_of)

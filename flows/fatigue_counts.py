@@ -17,13 +17,12 @@ from connectors.store.fatigue import Counts, Hour, Origin, Progress, progress_of
 from connectors.store.ranges import Range, joined
 from twin.arrays import Ints
 from twin.bridge import Bridge
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.fatigue.count import Count, Slopes, join
 from twin.fatigue.counting import count_hour
 from twin.fatigue.gauges import gauge_below, strain_gauges
 from twin.fatigue.screening import REACH_NS, Screened, screen
 from twin.sensing.conversion import EARLIEST, LATEST, nanoseconds, periods
-from twin.sensing.gauges import plausible_range, unzeroed
 from twin.sensing.samples import Samples
 from twin.units import HOUR_NS, NANOSECONDS
 
@@ -54,13 +53,17 @@ def update_counts(
         )
 
 
-def counting_key(bridge: Bridge, gauge: StrainGauge) -> str:
+def counting_key(bridge: Bridge, gauge: SectionStrainGauge) -> str:
     """Changes when an edit of the bridge file can change the gauge's counts."""
     return f"{_METHOD} {reading_digest_key(bridge, gauge)} {_key_below(bridge, gauge)}"
 
 
 def count_part(
-    connection: Connection, bridge: Bridge, gauge: StrainGauge, excluded: list[Range], part: Range
+    connection: Connection,
+    bridge: Bridge,
+    gauge: SectionStrainGauge,
+    excluded: list[Range],
+    part: Range,
 ) -> Count | None:
     """Of part of one hour, from the readings before its end alone."""
     start, end = part
@@ -68,7 +71,7 @@ def count_part(
     return source.count(start, end)
 
 
-def _key_below(bridge: Bridge, gauge: StrainGauge) -> str:
+def _key_below(bridge: Bridge, gauge: SectionStrainGauge) -> str:
     below = gauge_below(bridge, gauge)
     return reading_digest_key(bridge, below) if below else ""
 
@@ -83,7 +86,7 @@ def _whole_hours(ranges: Iterable[Range]) -> list[Range]:
 
 def _plan(
     store: Store, bridge: Bridge, excluded: list[Range]
-) -> list[tuple[StrainGauge, Progress]]:
+) -> list[tuple[SectionStrainGauge, Progress]]:
     """Move what has changed from the store's log to each gauge's own list, in one commit."""
     if not (gauges := strain_gauges(bridge)):
         return []
@@ -112,7 +115,7 @@ def _plan(
     return plan
 
 
-def _catch_up(store: Store, bridge: Bridge, gauge: StrainGauge, progress: Progress) -> None:
+def _catch_up(store: Store, bridge: Bridge, gauge: SectionStrainGauge, progress: Progress) -> None:
     """A step at a time, each committed with the progress that it makes."""
     while progress.waiting:
         (start, end), *rest = progress.waiting
@@ -134,7 +137,7 @@ def _catch_up(store: Store, bridge: Bridge, gauge: StrainGauge, progress: Progre
 
 
 def _step_end(
-    connection: Connection, bridge: Bridge, gauge: StrainGauge, start: int, end: int
+    connection: Connection, bridge: Bridge, gauge: SectionStrainGauge, start: int, end: int
 ) -> int:
     """On the hour, with no more before it than fits in memory."""
     stops = [end]
@@ -155,7 +158,7 @@ class _Waveforms:
         self,
         connection: Connection,
         bridge: Bridge,
-        gauge: StrainGauge,
+        gauge: SectionStrainGauge,
         excluded: list[Range],
         start: int,
         end: int,
@@ -187,7 +190,7 @@ class _Waveforms:
         slots = sum(1 << slot for slot in np.flatnonzero(np.bincount(_slots(times))).tolist())
         excluded = [(max(s, hour), min(e, hour + HOUR_NS)) for s, e in self.excluded]
         period = [period for period in periods(self.gauge) if period.start <= hour][-1]
-        gain = period.scale * float(np.diff(unzeroed(self.gauge, np.array([1.0, 2.0])))[0])
+        gain = period.scale * float(np.diff(self.gauge.unzeroed(np.array([1.0, 2.0])))[0])
         return Origin(
             len(times), slots, [(s, e) for s, e in excluded if s < e], gain, self.key_below
         )
@@ -195,9 +198,9 @@ class _Waveforms:
     def _in_hour(self, hour: int) -> Samples:
         return self.samples[slice(*np.searchsorted(self.samples.times, (hour, hour + HOUR_NS)))]
 
-    def _screen(self, gauge: StrainGauge, samples: Samples) -> Screened:
+    def _screen(self, gauge: SectionStrainGauge, samples: Samples) -> Screened:
         replaced = [period.start for period in periods(gauge)]
-        return screen(samples, plausible_range(self.bridge, gauge)[1], self.excluded, replaced)
+        return screen(samples, gauge.plausible_range[1], self.excluded, replaced)
 
 
 def _slots(times: Ints) -> Ints:
@@ -207,7 +210,7 @@ def _slots(times: Ints) -> Ints:
 def _count_hours(
     connection: Connection,
     bridge: Bridge,
-    gauge: StrainGauge,
+    gauge: SectionStrainGauge,
     excluded: list[Range],
     start: int,
     end: int,

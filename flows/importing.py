@@ -16,7 +16,7 @@ from connectors.sentinels import blank_sentinels
 from connectors.store import Store, readings, refusals
 from connectors.store.sources import Arrival, named_logger, origin_of, readers_of
 from connectors.store.tally import Tally
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 from twin.sensing.plausibility import implausible, looks_like_fahrenheit
 
@@ -36,7 +36,7 @@ class Imported:
 
 def import_files(
     store: Store,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     paths: Iterable[Path],
     *,
     replace: bool = False,
@@ -61,7 +61,7 @@ def import_files(
     ]
 
 
-def logger_for(bridge: Bridge, name: str) -> str | None:
+def logger_for(bridge: MonitoredBridge, name: str) -> str | None:
     """The entry whose `files` match a file's name, or its path below the bridge's inbox."""
     names = (name.lower(), name.lower().rpartition("/")[2])
     matching = [
@@ -77,7 +77,7 @@ def logger_for(bridge: Bridge, name: str) -> str | None:
 
 
 def open_as(
-    bridge: Bridge, path: Path, logger: str | None, options: Mapping[str, Any]
+    bridge: MonitoredBridge, path: Path, logger: str | None, options: Mapping[str, Any]
 ) -> LoggerFile:
     """Open a file with the settings of its logger, which the file itself may have to name."""
 
@@ -98,7 +98,7 @@ class FileImport:
     def __init__(
         self,
         store: Store,
-        bridge: Bridge,
+        bridge: MonitoredBridge,
         path: Path,
         logger: str | None = None,
         options: Mapping[str, Any] | None = None,
@@ -179,7 +179,7 @@ class FileImport:
 class _Doubts:
     """Readings that are stored like any other, but that the user should hear about."""
 
-    def __init__(self, bridge: Bridge) -> None:
+    def __init__(self, bridge: MonitoredBridge) -> None:
         self.bridge = bridge
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, float] = {}
@@ -193,7 +193,7 @@ class _Doubts:
             for sensor in sensors:
                 if looks_like_fahrenheit(sensor, values):
                     self.fahrenheit[sensor.id] = None
-                if (odd := implausible(self.bridge, sensor, values)).size:
+                if (odd := implausible(sensor, values)).size:
                     self.counts[sensor.id] += odd.size
                     self.examples.setdefault(sensor.id, float(odd[0]))
 

@@ -15,7 +15,7 @@ from connectors.store.text import printable, storable
 from flows.importing import FileImport, Imported
 from flows.intake import OnStored
 from flows.site import Site
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
 SETTLE = 60.0  # s without a change, after which a last line with no line end is taken as whole
@@ -120,7 +120,7 @@ def _files(inbox: Path) -> Iterator[_Seen]:
                 yield _Seen(key, path, version, status.st_mtime)
 
 
-def _bridge(site: Site, folder: str) -> tuple[Bridge | str, str]:
+def _bridge(site: Site, folder: str) -> tuple[MonitoredBridge | str, str]:
     """The folder's bridge or why there is none, and a text that changes when that does."""
     if not folder:
         return "it is in no bridge's folder; move it to inbox/<the bridge's id>/", ""
@@ -134,7 +134,7 @@ class _Resumed(FileImport):
     """Reads on from where the last pass ended, and brings `state` up to date."""
 
     def __init__(
-        self, store: Store, bridge: Bridge, file: _Seen, state: _State, quiet: bool
+        self, store: Store, bridge: MonitoredBridge, file: _Seen, state: _State, quiet: bool
     ) -> None:
         super().__init__(store, bridge, file.path, options={"growing": not quiet})
         self.name, self.source = file.key.partition("/")[2], file.source

@@ -14,7 +14,7 @@ from connectors.store import StoreUnavailable
 from connectors.store.tally import Tally
 from connectors.store.text import printable
 from flows.site import Site
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -40,11 +40,11 @@ class Intake:
         self.site = site
         self.stop = stop or threading.Event()
         self._on_stored = on_stored
-        self._bridges: dict[str, tuple[Path, object, Bridge]] = {}
+        self._bridges: dict[str, tuple[Path, object, MonitoredBridge]] = {}
         self._warned: set[str] = set()
         self._warned_since = time.monotonic()
 
-    def bridge(self, bridge_id: str) -> Bridge:
+    def bridge(self, bridge_id: str) -> MonitoredBridge:
         """Raw readings need next to nothing from a bridge file, so a broken one stops none."""
         known = self._bridges.get(bridge_id)
         if known and _version(known[0]) == known[1]:
@@ -55,7 +55,9 @@ class Intake:
             bridge = self.site.bridge(bridge_id)
         except InputError as error:
             self.warn(f"{error}; its readings are stored all the same")
-            bare = Bridge.model_construct(id=bridge_id, timezone="UTC", sensors=(), loggers=())  # type: ignore[call-arg]
+            bare = MonitoredBridge.model_construct(
+                id=bridge_id, timezone="UTC", sensors=(), loggers=()
+            )  # type: ignore[call-arg]
             bridge = known[2] if known else bare
         self._bridges[bridge_id] = path, version, bridge
         return bridge

@@ -20,7 +20,7 @@ from connectors.store import refusals, watermarks
 from connectors.store.readings import add_batches, check_batch
 from connectors.store.tally import Tally
 from flows.intake import Intake, Stopped
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -205,7 +205,10 @@ def _only(bridge_ids: list[str], topic: str) -> str:
 
 
 def _add(
-    connection: Connection, bridge: Bridge, stream: Stream, offered: list[tuple[Parcel, Batch]]
+    connection: Connection,
+    bridge: MonitoredBridge,
+    stream: Stream,
+    offered: list[tuple[Parcel, Batch]],
 ) -> tuple[list[Batch], Tally]:
     logger = stream.logger or None
     add = partial(add_batches, connection, bridge, logger=logger, source=stream.topic)

@@ -25,7 +25,7 @@ from flows.site import Site
 from flows.status import listed_bridges, read_standing, require_listed
 from twin.alerts.standing import Standing
 from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell, VibratingWire
+from twin.bridge.sensors import SectionWire, TendonCell
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
 from twin.checks.assessment import Assessment
@@ -167,8 +167,8 @@ def _rollups(
     end_day = int((last or assessment.as_of) // DAY) + 1
     wanted: dict[int, list[str]] = defaultdict(list)
     for sensor in slow_sensors(bridge):
-        first_day = end_day - (SPARK_DAYS + 1 if isinstance(sensor, VibratingWire) else _CHART_DAYS)
-        if isinstance(sensor, LoadCell):
+        first_day = end_day - (SPARK_DAYS + 1 if isinstance(sensor, SectionWire) else _CHART_DAYS)
+        if isinstance(sensor, TendonCell):
             first_day = int(bridge.girder.first_loaded // DAY)
         wanted[first_day].append(sensor.id)
     read = (rollups.read(connection, bridge.id, ids, day, end_day) for day, ids in wanted.items())

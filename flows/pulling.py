@@ -17,7 +17,7 @@ from connectors.store import watermarks
 from connectors.store.readings import add_batches
 from connectors.store.tally import Tally
 from flows.intake import Intake, Stopped
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError, SpanwatchError
 from twin.units import DAY_NS
 
@@ -102,7 +102,9 @@ class Puller:
             self._intake.announce(bridge.id, feed.label, [b for _, b in page.batches], tally)
 
 
-def _write(bridge: Bridge, feed: _Feed, page: Page, advance: bool, connection: Connection) -> Tally:
+def _write(
+    bridge: MonitoredBridge, feed: _Feed, page: Page, advance: bool, connection: Connection
+) -> Tally:
     by_logger: dict[str | None, list[Batch]] = defaultdict(list)
     for logger, batch in page.batches:
         by_logger[logger].append(batch)

@@ -13,7 +13,7 @@ from flows.calibrations import calibrated_ensemble
 from flows.load_test_reports import digest, write_report
 from flows.monitoring import monitor
 from flows.site import Site
-from twin.bridge import Bridge
+from twin.bridge import Bridge, require_twin
 from twin.bridge.fields import choices
 from twin.errors import InputError
 from twin.loadtests.findings import Findings, examine
@@ -51,7 +51,7 @@ def reanalyze(site: Site, test_path: Path | str) -> Reanalysis:
 
 
 def _reanalyze(site: Site, path: Path) -> Reanalysis:
-    test, bridge = read_load_test(path, site.bridge)
+    test, bridge = read_load_test(path, lambda id_: require_twin(site.bridge(id_)))
     if bridge is None:
         raise InputError(
             f"{path}: bridge: is missing; add it, or use `spanwatch reduce` for the record alone"

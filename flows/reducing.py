@@ -15,7 +15,7 @@ from twin.bridge.loggers import Logger
 from twin.errors import InputError
 from twin.loadtests.description import READING_UNITS, parse_load_test
 from twin.loadtests.findings import Findings, examine
-from twin.sensing.reading_units import canonical_unit
+from twin.reading_units import canonical_unit
 from twin.times import iso
 from twin.units import NANOSECONDS
 

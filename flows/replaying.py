@@ -13,7 +13,7 @@ from flows.importing import open_as
 from flows.inbox import scan_inbox
 from flows.ingestion import replay_message
 from flows.site import Site
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
 
@@ -62,7 +62,7 @@ def _replay_rows(site: Site, refused: Refused, options: Mapping[str, Any]) -> Ta
 
 
 def _read_again(
-    bridge: Bridge, refused: Refused, logger: str | None, options: Mapping[str, Any]
+    bridge: MonitoredBridge, refused: Refused, logger: str | None, options: Mapping[str, Any]
 ) -> list[Batch]:
     """A refused row is kept below its file's header, so it reads as a file."""
     with tempfile.TemporaryDirectory() as folder:

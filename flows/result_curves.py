@@ -18,11 +18,11 @@ from dashboards.grafana import names
 from dashboards.pages.measurements import aligned
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.sensors import VibratingWire
+from twin.bridge.sensors import SectionWire
 from twin.calibration.outlook import JointOutlook, Outlook
-from twin.calibration.probes import Trace
 from twin.calibration.review import Review
 from twin.checks.precompression import forecast_end
+from twin.sensing.trace import Trace
 from twin.units import DAY, MICROSTRAIN, MPA, NANOSECONDS, YEAR
 
 WEEK, FIRST_MONDAY = 7 * DAY, 4 * DAY
@@ -71,7 +71,7 @@ def curve_points(
         yield from _series(names.STRESS_CURVES, tags, times, figures)
     breaks = [*review.force_changes.values(), *(test.end for test in tests)]
     breaks += [change.since for change in review.findings.changes]
-    for wire in (sensor for sensor in bridge.sensors if isinstance(sensor, VibratingWire)):
+    for wire in bridge.sensors_of(SectionWire):
         for source, strains in _strains(review, wire, breaks, times).items():
             tags = {"sensor": wire.id, "source": source}
             yield from _series(names.STRAIN_CURVES, tags, times, {"value": strains / MICROSTRAIN})
@@ -109,7 +109,7 @@ def _forecast(bridge: Bridge, joint: JointOutlook, start: float, made: float) ->
 
 
 def _strains(
-    review: Review, wire: VibratingWire, breaks: Sequence[float], times: Floats
+    review: Review, wire: SectionWire, breaks: Sequence[float], times: Floats
 ) -> dict[str, Floats]:
     """From the first reading used. A reading moves to its nearest week along the model's curve."""
     modelled, measured = np.full((2, len(times)), np.nan)

@@ -11,8 +11,9 @@ from twin.alerts.alert import WHOLE_SITE, Alert
 from twin.alerts.standing import Standing
 from twin.bridge import Bridge
 from twin.calibration.calibration import Estimate
-from twin.checks.assessment import Assessment, SensorHealth
+from twin.checks.assessment import Assessment
 from twin.checks.result import RANK, CheckResult
+from twin.health.state import SensorHealth
 from twin.line.states import State
 from twin.times import local, local_date
 from twin.units import DISPLAY_UNITS, MPA, DisplayUnit, Shown

@@ -9,13 +9,12 @@ from sqlalchemy import Connection
 from connectors import readings
 from connectors.store import Store, changes, results, rollups
 from connectors.store.ranges import Range, joined
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.sensing.conversion import EARLIEST, LATEST, nanoseconds
-from twin.sensing.gauges import plausible_range
 from twin.sensing.record import Record, slow_sensors
-from twin.sensing.rollup import DAY_NS, ENTRY, roll_up
-from twin.units import DAY
+from twin.sensing.rollup import ENTRY, entries_between
+from twin.units import DAY, DAY_NS
 
 CONSUMER = "monitor"
 _FEW_DAYS = 2 * DAY_NS
@@ -27,14 +26,14 @@ class Rolled:
     problems: Mapping[str, str]  # by sensor: why its readings cannot be read
 
 
-def catch_up(store: Store, bridge: Bridge, until: float) -> Rolled:
+def catch_up(store: Store, bridge: MonitoredBridge, until: float) -> Rolled:
     """Hold the bridge's lease. A sensor whose conversion has changed is rolled up afresh.
 
     Every reading is rolled up, but what is returned knows of none after `until`.
     """
     problems, fresh, updates = {}, set(), {}
     keys = {
-        s.id: f"{readings.reading_digest_key(bridge, s)} {plausible_range(bridge, s)}"
+        s.id: f"{readings.reading_digest_key(bridge, s)} {s.plausible_range}"
         for s in slow_sensors(bridge)
     }
     with store.read() as connection:
@@ -49,7 +48,7 @@ def catch_up(store: Store, bridge: Bridge, until: float) -> Rolled:
             try:
                 if ranges:
                     spans = _whole_days(connection, bridge, sensor, ranges)
-                    parts = [_entries(stored, sensor, *span) for span in spans]
+                    parts = [entries_between(stored.converter, sensor, *span) for span in spans]
                     updates[sensor.id] = np.concatenate([np.empty(0, ENTRY), *parts])
             except readings.AmbiguousSource as error:
                 problems[sensor.id] = str(error)
@@ -65,7 +64,7 @@ def catch_up(store: Store, bridge: Bridge, until: float) -> Rolled:
         return Rolled(_span(connection, bridge, until), problems)
 
 
-def _span(connection: Connection, bridge: Bridge, until: float) -> tuple[int, int] | None:
+def _span(connection: Connection, bridge: MonitoredBridge, until: float) -> tuple[int, int] | None:
     done, today, days = rollups.progress(connection, bridge.id), int(until // DAY), []
     for sensor in slow_sensors(bridge):
         _, first, last = done.get(sensor.id, (None, None, None))
@@ -77,12 +76,14 @@ def _span(connection: Connection, bridge: Bridge, until: float) -> tuple[int, in
                 continue
             last = time // DAY_NS
         days += [first, min(last, today)]
-    built = int(bridge.girder.first_loaded // DAY)
-    return (max(min(days), built), max(days)) if days and max(days) >= built else None
+    if not days:
+        return None
+    built = min(days) if bridge.built is None else int(bridge.built // DAY)
+    return (max(min(days), built), max(days)) if max(days) >= built else None
 
 
 def _whole_days(
-    connection: Connection, bridge: Bridge, sensor: Sensor, ranges: list[Range]
+    connection: Connection, bridge: MonitoredBridge, sensor: Sensor, ranges: list[Range]
 ) -> Iterator[Range]:
     """Spans of whole days that cover the ranges' readings, each of a size that fits in memory."""
     reached = EARLIEST
@@ -98,12 +99,9 @@ def _whole_days(
                 reached = last
 
 
-def _entries(stored: readings.StoredReadings, sensor: Sensor, start: int, end: int) -> np.ndarray:
-    raw, converted = stored.raw(sensor, start, end), stored.converter.convert(sensor, start, end)
-    return roll_up(stored.bridge, sensor, raw, converted)
-
-
-def read_record(connection: Connection, bridge: Bridge, first_day: int, until: float) -> Record:
+def read_record(
+    connection: Connection, bridge: MonitoredBridge, first_day: int, until: float
+) -> Record:
     """Up to and including the instant `until`."""
     sensors, end_day = slow_sensors(bridge), int(until // DAY) + 1
     stored = rollups.read(connection, bridge.id, (s.id for s in sensors), first_day, end_day)
@@ -112,6 +110,6 @@ def read_record(connection: Connection, bridge: Bridge, first_day: int, until: f
         entries = stored[sensor.id]
         if len(entries) and entries["last_received"][-1] > until:
             start = (end_day - 1) * DAY_NS
-            part = _entries(source, sensor, start, nanoseconds(until) + 1)
+            part = entries_between(source.converter, sensor, start, nanoseconds(until) + 1)
             stored[sensor.id] = np.concatenate([entries[:-1], part])
     return Record.of(stored, first_day, end_day)

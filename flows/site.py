@@ -18,16 +18,16 @@ if TYPE_CHECKING:
 
     from connectors.store import Store
     from flows.settings import Settings
-    from twin.bridge import Bridge
+    from twin.bridge import MonitoredBridge
 
 # Listing a fleet's folder for each bridge would cost the square of its size.
 _ALWAYS_LISTED, _TRUST_PER_FILE_S = 50, 0.001
 
 
-def read_bridge(path: Path) -> Bridge:
-    from twin.bridge import parse_bridge
+def read_bridge(path: Path) -> MonitoredBridge:
+    from twin.bridge import parse_monitored
 
-    return parse_bridge(read_toml(path), str(path))
+    return parse_monitored(read_toml(path), str(path))
 
 
 class BridgeFile:
@@ -48,7 +48,7 @@ class BridgeFile:
         return self.version[0] / 1e9
 
     @cached_property
-    def bridge(self) -> Bridge:
+    def bridge(self) -> MonitoredBridge:
         return read_bridge(self.path)
 
 
@@ -150,7 +150,7 @@ class Site:
     def bridge_file(self, bridge_id: str) -> Path:
         return self._file(bridge_id).path
 
-    def bridge(self, bridge_id: str) -> Bridge:
+    def bridge(self, bridge_id: str) -> MonitoredBridge:
         """As its file stands at this moment."""
         return self._file(bridge_id).bridge
 

@@ -22,7 +22,7 @@ from twin.errors import InputError
 from twin.times import iso
 
 if TYPE_CHECKING:
-    from twin.bridge import Bridge
+    from twin.bridge import MonitoredBridge
 
 _ACCEPTED = "accepted-file/"  # before a bridge's id: the version of its file that a run last used
 _FOR_JSON = ("check", "location", "status", "value", "low", "high", "limit", "unit", "basis")
@@ -104,7 +104,7 @@ def file_problem(site: Site, connection: Connection, bridge_id: str) -> str | No
     return None
 
 
-def note_accepted_file(connection: Connection, site: Site, bridge: Bridge) -> None:
+def note_accepted_file(connection: Connection, site: Site, bridge: MonitoredBridge) -> None:
     """Remember which version of the file a run used, unless it was edited during the run."""
     try:
         unchanged = site.bridge(bridge.id) is bridge

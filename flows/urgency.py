@@ -11,14 +11,12 @@ from connectors.batch import Batch
 from connectors.store.sources import channels_of
 from flows.site import Site
 from twin.arrays import Floats
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge, require_twin
 from twin.bridge.loggers import caseless
-from twin.bridge.sensors import JointGauge, LoadCell, Sensor, SlipGauge
+from twin.bridge.sensors import JointGauge, Sensor, SlipGauge, TendonCell
 from twin.calibration.load_cells import SUDDEN
-from twin.calibration.probes import tendon_of
 from twin.checks.movement import is_past_limit
 from twin.sensing.conversion import nanoseconds
-from twin.sensing.gauges import plausible_range
 from twin.units import HOUR
 
 _ANY_ZONE = 15 * HOUR  # between a wall clock's stamp and UTC
@@ -39,7 +37,7 @@ def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
     watched = [
         sensor
         for sensor in bridge.sensors
-        if isinstance(sensor, LoadCell | JointGauge | SlipGauge) and channels_of(sensor) & columns
+        if isinstance(sensor, TendonCell | JointGauge | SlipGauge) and channels_of(sensor) & columns
     ]
     if not watched:
         return False
@@ -47,8 +45,8 @@ def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
     with site.store.read() as connection:
         for sensor in watched:
             values, new = _values(connection, bridge, sensor, max(start, fresh_from))
-            if isinstance(sensor, LoadCell):
-                force = sensor.strands * tendon_of(bridge, sensor).jacking_force
+            if isinstance(sensor, TendonCell):
+                force = sensor.strands * require_twin(bridge).tendon(sensor.tendon).jacking_force
                 if (np.maximum.accumulate(values) - values > 0.7 * SUDDEN * force).any():
                     return True
             elif (np.diff(is_past_limit(bridge, sensor, values), prepend=0)[new:] > 0).any():
@@ -57,10 +55,10 @@ def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
 
 
 def _values(
-    connection: Connection, bridge: Bridge, sensor: Sensor, start: int
+    connection: Connection, bridge: MonitoredBridge, sensor: Sensor, start: int
 ) -> tuple[Floats, int]:
     """The plausible ones from the last before `start`, with the index of the first that is not."""
-    low, high = plausible_range(bridge, sensor)
+    low, high = sensor.plausible_range
     try:
         earlier = readings.last_time(connection, bridge, sensor, start) or start
         for since in (earlier, earlier - nanoseconds(bridge.monitoring.stale_after)):

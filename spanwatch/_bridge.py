@@ -12,7 +12,7 @@ from spanwatch._arguments import FilePath, Time, as_path, several, time_text
 from spanwatch._results import Prediction
 
 if TYPE_CHECKING:
-    from twin.bridge import Bridge as Description
+    from twin.bridge import MonitoredBridge as Description
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,16 @@ def predict(
 
 
 def bridge_of(description: Description) -> Bridge:
+    from twin.bridge import Bridge as Structure
+
+    structure = description if isinstance(description, Structure) else None
     return Bridge(
         id=description.id,
         name=description.name or description.id,
         timezone=description.timezone,
-        spans_m=tuple(description.spans),
-        lines=tuple(description.girder.lines),
-        joints=tuple(joint.id for joint in description.joints),
+        spans_m=tuple(structure.spans) if structure else (),
+        lines=tuple(structure.girder.lines) if structure else (),
+        joints=tuple(joint.id for joint in structure.joints) if structure else (),
         sensors=tuple(sensor.id for sensor in description.sensors),
         _description=description,
     )
@@ -67,7 +70,9 @@ def bridge_of(description: Description) -> Bridge:
 def prediction(
     bridge: Description, at: object, x: object, line: str | None, calibrated_in: Site | None = None
 ) -> Prediction:
+    from twin.bridge import require_twin
+
     times, stations = list(map(time_text, several(at))), list(map(str, several(x)))
-    found = _operations.predict(bridge, times, stations, line, calibrated_in)
+    found = _operations.predict(require_twin(bridge), times, stations, line, calibrated_in)
     document: Prediction = _operations.plain(found.as_json())
     return document

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from flows.importing import Imported
     from twin.analysis.factors import Ensemble
     from twin.analysis.section_state import State
-    from twin.bridge import Bridge
+    from twin.bridge import Bridge, MonitoredBridge
     from twin.bridge.sensors import Sensor
     from twin.prediction.question import Question
 
@@ -124,7 +124,7 @@ def import_document(results: Sequence[Imported]) -> dict[str, Any]:
     return counts(sum((each.tally for each in results), Tally())) | {"files": files}
 
 
-def find_sensor(bridge: Bridge, sensor_id: str) -> Sensor:
+def find_sensor(bridge: MonitoredBridge, sensor_id: str) -> Sensor:
     from twin.bridge.fields import choices
 
     sensors = {sensor.id: sensor for sensor in bridge.sensors}
@@ -133,7 +133,7 @@ def find_sensor(bridge: Bridge, sensor_id: str) -> Sensor:
     return sensors[sensor_id]
 
 
-def stamp(bridge: Bridge, written: str | None) -> int | None:
+def stamp(bridge: MonitoredBridge, written: str | None) -> int | None:
     """Nanoseconds since 1970."""
     from twin.sensing.conversion import nanoseconds
     from twin.times import parse_instant

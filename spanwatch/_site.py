@@ -114,7 +114,6 @@ class Site:
         import pandas as pd
 
         from connectors import readings
-        from twin.sensing.reading_units import REPORTED_UNITS
 
         with self._opened() as site:
             described = site.bridge(bridge)
@@ -129,7 +128,7 @@ class Site:
                     samples = readings.raw_samples(connection, described, found, first, end, number)
                 else:
                     samples = readings.converted(connection, described, found, first, end)
-        _, unit, size = REPORTED_UNITS[found.type]
+        unit, size = found.quantity.symbol, found.quantity.size
         times = pd.DatetimeIndex(samples.times.astype("datetime64[ns]"), tz="UTC", name="time")
         series = pd.Series(samples.values / (1.0 if raw else size), times, float, name=sensor)
         series.attrs["unit"] = found.reading if raw else unit

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, Literal
@@ -133,12 +134,12 @@ def _by_pint(unit: str, dimension: Dimension) -> float:
     raise InputError(f'"{unit}" is not a unit of {dimension.name}; {advice}')
 
 
-def parse_quantity(written: object, dimension: Dimension) -> float:
-    """The SI value of text such as "39 ft"."""
-    first, second = dimension.examples
+def number_and_unit(written: object, name: str, examples: Sequence[str]) -> tuple[float, str]:
+    """The two parts of text such as "39 ft". `name` and the `examples` of units serve errors."""
+    first, second = examples[0], examples[-1]
     match = _NUMBER_AND_UNIT.fullmatch(str(written)) if not isinstance(written, bool) else None
     if match is None:
-        raise InputError(f'{written!r} is not a {dimension.name}; write it like "12 {first}"')
+        raise InputError(f'{written!r} is not a {name}; write it like "12 {first}"')
     if _GROUPED_THOUSANDS.match(str(written)):
         raise InputError(
             f'"{written}" is ambiguous; write the number with a decimal point and no separators'
@@ -148,14 +149,35 @@ def parse_quantity(written: object, dimension: Dimension) -> float:
         raise InputError(
             f'{number} has no unit; write it with one, as "{number} {first}" or "{number} {second}"'
         )
-    value = float(number) * si_factor(unit, dimension)
+    if not math.isfinite(float(number)):
+        raise InputError(f'"{written}" is too large')
+    return float(number), unit
+
+
+def parse_quantity(written: object, dimension: Dimension) -> float:
+    """The SI value of text such as "39 ft"."""
+    number, unit = number_and_unit(written, dimension.name, dimension.examples)
+    value = number * si_factor(unit, dimension)
     if not math.isfinite(value):
         raise InputError(f'"{written}" is too large')
     return value
 
 
 UnitSystem = Literal["US", "SI"]
-Shown = Literal["position", "size", "concrete_stress", "steel_stress", "force", "moment"]
+Shown = Literal[
+    "position",
+    "size",
+    "concrete_stress",
+    "steel_stress",
+    "force",
+    "moment",
+    "strain",
+    "temperature",
+    "movement",
+    "tilt",
+    "humidity",
+    "acceleration",
+]
 
 
 @dataclass(frozen=True)
@@ -163,6 +185,7 @@ class DisplayUnit:
     symbol: str
     size: float  # in SI
     decimals: int
+    zero: float = 0.0  # add it to an SI level, such as a temperature, but not to a difference
 
     def number(self, si_value: float) -> str:
         return f"{round(si_value / self.size, self.decimals) + 0.0:,.{self.decimals}f}"
@@ -171,8 +194,17 @@ class DisplayUnit:
         return f"{self.number(si_value)} {self.symbol}"
 
 
+_IN_BOTH: dict[Shown, DisplayUnit] = {
+    "strain": DisplayUnit("µε", MICROSTRAIN, 0),
+    "tilt": DisplayUnit("deg", math.pi / 180, 3),
+    "humidity": DisplayUnit("%", 0.01, 0),
+}
 DISPLAY_UNITS: dict[UnitSystem, dict[Shown, DisplayUnit]] = {
     "US": {
+        **_IN_BOTH,
+        "temperature": DisplayUnit("°F", 5 / 9, 1, 160 / 9),
+        "movement": DisplayUnit("in", INCH, 4),
+        "acceleration": DisplayUnit("g", GRAVITY, 4),
         "position": DisplayUnit("ft", FOOT, 2),
         "size": DisplayUnit("in", INCH, 3),
         "concrete_stress": DisplayUnit("psi", PSI, 0),
@@ -181,6 +213,10 @@ DISPLAY_UNITS: dict[UnitSystem, dict[Shown, DisplayUnit]] = {
         "moment": DisplayUnit("kip-ft", KIP * FOOT, 1),
     },
     "SI": {
+        **_IN_BOTH,
+        "temperature": DisplayUnit("°C", 1.0, 1),
+        "movement": DisplayUnit("mm", 1e-3, 3),
+        "acceleration": DisplayUnit("m/s²", 1.0, 3),
         "position": DisplayUnit("m", 1.0, 2),
         "size": DisplayUnit("mm", 1e-3, 2),
         "concrete_stress": DisplayUnit("MPa", MPA, 2),

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from twin.sensing.reading_units import canonical_unit
+from twin.reading_units import canonical_unit
 
 
 def _listed(words: str) -> frozenset[str]:

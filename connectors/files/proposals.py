@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from connectors.files.summary import ChannelSummary
-from twin.sensing import reading_units as units
+from twin import reading_units as units
 
 _PLACE = ('line = "G1"', 'x = "… ft"', 'height = "… in"')
 _TO_FILL_IN = {

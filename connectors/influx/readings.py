@@ -7,7 +7,6 @@ import numpy as np
 from connectors.influx.client import identifier, literal
 from connectors.influx.lines import column_lines, stored_name
 from twin.bridge.sensors import Sensor
-from twin.sensing.reading_units import REPORTED_UNITS
 from twin.sensing.samples import Samples
 from twin.units import NANOSECONDS
 
@@ -23,7 +22,7 @@ def reading_lines(bridge_id: str, sensor: Sensor, samples: Samples) -> Iterator[
     """`value` is the second's mean; `min` and `max` keep its peaks. `samples` are in SI."""
     if not len(samples):
         return
-    unit = REPORTED_UNITS[sensor.type]
+    unit = sensor.quantity
     values = samples.values / unit.size
     seconds, firsts, counts = np.unique(
         samples.times // NANOSECONDS, return_index=True, return_counts=True
@@ -33,7 +32,7 @@ def reading_lines(bridge_id: str, sensor: Sensor, samples: Samples) -> Iterator[
         "min": np.minimum.reduceat(values, firsts),
         "max": np.maximum.reduceat(values, firsts),
     }
-    tags = {"bridge": bridge_id, "sensor": sensor.id, "quantity": unit.quantity}
+    tags = {"bridge": bridge_id, "sensor": sensor.id, "quantity": unit.name}
     yield from column_lines(READINGS_MEASUREMENT, tags, seconds * NANOSECONDS, fields)
 
 

@@ -14,8 +14,7 @@ from connectors.simulator.traffic import RATE_HZ, Traffic
 from connectors.simulator.truth import Truth
 from twin.arrays import Floats, Ints
 from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell, Sensor, Thermometer, VibratingWire
-from twin.calibration.probes import tendon_of
+from twin.bridge.sensors import SectionThermometer, SectionWire, Sensor, TendonCell
 from twin.sensing.record import slow_sensors
 from twin.units import DAY, HOUR, MICROSTRAIN, NANOSECONDS, YEAR
 
@@ -83,7 +82,7 @@ class Feed:
         chance, structure = self._chance.of(sensor.id), self._structure
         weather = structure.weather.amplitudes(times) if weather is None else weather
         value = structure.measured(sensor, times, weather)
-        if not isinstance(sensor, Thermometer | LoadCell):
+        if not isinstance(sensor, SectionThermometer | TendonCell):
             zero = np.array([sensor.zero or self.bridge.completed])
             value = value - structure.measured(sensor, zero, structure.weather.amplitudes(zero))
         gain, noise, wander = self._errors(sensor)
@@ -94,12 +93,12 @@ class Feed:
         )
 
     def _errors(self, sensor: Sensor) -> tuple[float, float, float]:
-        if isinstance(sensor, Thermometer):
+        if isinstance(sensor, SectionThermometer):
             return 0.005, 0.1, 0.2
-        if isinstance(sensor, VibratingWire):
+        if isinstance(sensor, SectionWire):
             return 0.02, 1.0 * MICROSTRAIN, 2.5 * MICROSTRAIN
-        if isinstance(sensor, LoadCell):
-            force = sensor.strands * tendon_of(self.bridge, sensor).jacking_force
+        if isinstance(sensor, TendonCell):
+            force = sensor.strands * self.bridge.tendon(sensor.tendon).jacking_force
             return 0.01, 0.001 * force, 0.002 * force
         return 0.02, 0.002e-3, 0.003e-3
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from twin import reading_units
 from twin.arrays import Floats
 from twin.bridge.sensors import LoadCell, Sensor, StrainGauge, Thermometer, VibratingWire
-from twin.sensing import reading_units
-from twin.sensing.gauges import ABSOLUTE_ZERO, unzeroed
+from twin.bridge.sensors.weather import ABSOLUTE_ZERO
 
 _OHMS = np.geomspace(1e7, 10, 4000)
 
@@ -16,10 +16,10 @@ def reading(sensor: Sensor, measured: Floats) -> Floats:
         return _thermometer_reading(sensor, measured)
     unit, idle = sensor.reading, _idle_reading(sensor)
     if isinstance(sensor, StrainGauge) and sensor.gauge_factor and unit in ("ohm", "mV/V"):
-        stretch = sensor.gauge_factor * (measured + unzeroed(sensor, np.array(idle)))
+        stretch = sensor.gauge_factor * (measured + sensor.unzeroed(np.array(idle)))
         return np.exp(stretch) if unit == "ohm" else 1e3 * stretch / (4 + 2 * stretch)
     power = {"Hz": 2.0, "us": -2.0}.get(unit, 1.0)  # the measured value is linear in this power
-    linear = idle**power + measured / unzeroed(sensor, np.array(1.0))
+    linear = idle**power + measured / sensor.unzeroed(np.array(1.0))
     if unit in reading_units.WIRE:
         linear = np.where(linear > 0, linear, np.nan)  # a slack wire does not ring
     return np.asarray(linear ** (1 / power))
@@ -40,7 +40,7 @@ def _idle_reading(sensor: Sensor) -> float:
 def _thermometer_reading(sensor: Thermometer, celsius: Floats) -> Floats:
     if sensor.reading in reading_units.OHMS:
         readings = (_OHMS + sensor.lead_ohms) / reading_units.OHMS[sensor.reading]
-        return np.asarray(np.exp(np.interp(celsius, unzeroed(sensor, readings), np.log(readings))))
+        return np.asarray(np.exp(np.interp(celsius, sensor.unzeroed(readings), np.log(readings))))
     if sensor.reading == "degF":
         return celsius * 1.8 + 32
     return celsius - ABSOLUTE_ZERO if sensor.reading == "K" else celsius

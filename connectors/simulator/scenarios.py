@@ -12,11 +12,11 @@ from twin.bridge import Bridge
 from twin.bridge.fields import choices
 from twin.bridge.sensors import (
     JointGauge,
-    LoadCell,
+    SectionStrainGauge,
+    SectionThermometer,
+    SectionWire,
     Sensor,
-    StrainGauge,
-    Thermometer,
-    VibratingWire,
+    TendonCell,
 )
 from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
@@ -46,13 +46,13 @@ class GaugeFault:
         return np.asarray(times - shift * (times >= self.at))
 
     def error(self, sensor: Sensor, times: Floats, chance: Chance) -> Floats:
-        unit = self.size * (5.0 if isinstance(sensor, Thermometer) else 60 * MICROSTRAIN)
+        unit = self.size * (5.0 if isinstance(sensor, SectionThermometer) else 60 * MICROSTRAIN)
         errors: dict[FaultKind, Floats | float] = {
             "dead": np.nan,
             "spiking": np.where(chance.uniform(times) < 0.06, 6 * unit, 0.0),
             "drifting": unit * (times - self.at) / (90 * DAY),
             "stepped": unit,
-            "out-of-range": abs(unit) * (30 if isinstance(sensor, Thermometer) else 150),
+            "out-of-range": abs(unit) * (30 if isinstance(sensor, SectionThermometer) else 150),
         }
         return np.where(times >= self.at, errors.get(self.kind, 0.0), 0.0)
 
@@ -79,7 +79,7 @@ def _chosen(kind: str, target: str | None, names: list[str]) -> str:
 
 def tendon_loss(bridge: Bridge, at: float, severity: float | None, target: str | None) -> Scenario:
     """`severity` is the share lost. A grouted tendon breaks at the joint nearest midspan."""
-    gauged = {sensor.tendon for sensor in bridge.sensors if isinstance(sensor, LoadCell)}
+    gauged = {sensor.tendon for sensor in bridge.sensors_of(TendonCell)}
     tendons = sorted(bridge.tendons, key=lambda t: (t.is_grouted(at), t.id not in gauged))
     name = _chosen("tendon", target, [tendon.id for tendon in tendons])
     share = 0.10 if severity is None else severity
@@ -96,7 +96,7 @@ def joint_opening(
     bridge: Bridge, at: float, severity: float | None, target: str | None
 ) -> Scenario:
     """`severity` is the opening in mm."""
-    gauged = {sensor.joint for sensor in bridge.sensors if isinstance(sensor, JointGauge)}
+    gauged = {sensor.joint for sensor in bridge.sensors_of(JointGauge)}
     joints = sorted((joint.id for joint in bridge.joints), key=lambda name: name not in gauged)
     opening = 1e-3 * (0.3 if severity is None else severity)
     if not 0 < opening < np.inf:
@@ -106,7 +106,7 @@ def joint_opening(
 
 def heavy_trucks(bridge: Bridge, at: float, severity: float | None, target: str | None) -> Scenario:
     """`severity` multiplies every truck's weight."""
-    _chosen("strain gauge", None, [s.id for s in bridge.sensors if isinstance(s, StrainGauge)])
+    _chosen("strain gauge", None, [s.id for s in bridge.sensors_of(SectionStrainGauge)])
     weight = 6.0 if severity is None else severity
     if not 0 < weight < np.inf:
         raise InputError("the severity of heavy trucks is a factor on their weight, above 0")
@@ -115,8 +115,8 @@ def heavy_trucks(bridge: Bridge, at: float, severity: float | None, target: str 
 
 def gauge_faults(bridge: Bridge, at: float, severity: float | None, target: str | None) -> Scenario:
     """`target` is "SENSOR:KIND". Without one, a third of the gauges fail, each in its own way."""
-    names = [s.id for s in bridge.sensors if isinstance(s, VibratingWire)]
-    names += [s.id for s in bridge.sensors if isinstance(s, Thermometer)]
+    names = [s.id for s in bridge.sensors_of(SectionWire)]
+    names += [s.id for s in bridge.sensors_of(SectionThermometer)]
     _chosen("vibrating-wire gauge or thermometer", None, names)
     kinds: tuple[FaultKind, ...] = ("stepped", "stuck", "spiking", "dead", "drifting")
     pairs = list(zip(names[1::3] or names, kinds, strict=False))

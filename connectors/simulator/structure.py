@@ -11,10 +11,9 @@ from connectors.simulator.weather import Weather
 from twin.analysis.assembly import build_member
 from twin.analysis.elastic import ElasticMember
 from twin.arrays import Floats
-from twin.bridge.sensors import JointGauge, LoadCell, Sensor, Thermometer, VibratingWire
-from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, role_of, tendon_of
+from twin.bridge.sensors import JointGauge, SectionThermometer, SectionWire, Sensor, TendonCell
+from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, role_of
 from twin.calibration.temperature import joining_time
-from twin.sensing.gauges import host_concrete, host_expansion
 from twin.units import MICROSTRAIN, YEAR
 
 _MISPLACEMENT = 0.008  # m, of a gauge's height
@@ -34,7 +33,7 @@ class Structure:
             self._probes[name] = replace(probe, height=probe.height + error)
         joints = {joint.id: joint.x for joint in bridge.joints}
         for sensor in bridge.sensors:
-            if isinstance(sensor, JointGauge):
+            if isinstance(sensor, JointGauge) and sensor.joint and sensor.height is not None:
                 place = (bridge.line(sensor.line), joints[sensor.joint])
                 self._probes[sensor.id] = Probe(sensor.id, *place, "deck", sensor.height)
         model = ProbedModel(bridge, self._probes.values())
@@ -47,11 +46,11 @@ class Structure:
 
     def measured(self, sensor: Sensor, times: Floats, weather: Floats) -> Floats:
         """Strain as a wire feels it, °C, N or m. `weather` is its amplitudes at `times`."""
-        if isinstance(sensor, Thermometer):
+        if isinstance(sensor, SectionThermometer):
             return self._temperature(sensor.height, weather)
-        if isinstance(sensor, VibratingWire):
+        if isinstance(sensor, SectionWire):
             return self._wire_strain(sensor, times, weather)
-        if isinstance(sensor, LoadCell):
+        if isinstance(sensor, TendonCell):
             return self._force(sensor, times, weather)
         movement = _MOVEMENT_PER_DEGREE * weather[:, 0]
         if isinstance(sensor, JointGauge) and sensor.direction == "opening":
@@ -67,22 +66,22 @@ class Structure:
     def _slow(self, sensor: Sensor, times: Floats) -> Floats:
         return np.asarray(np.nan_to_num(self._sustained[sensor.id].at(times)[0]))
 
-    def _wire_strain(self, gauge: VibratingWire, times: Floats, weather: Floats) -> Floats:
+    def _wire_strain(self, gauge: SectionWire, times: Floats, weather: Floats) -> Floats:
         probe = self._probes[gauge.id]
         response = self._responses[probe.line, probe.x]
         per_shape = response.strain(role_of(self.bridge, gauge), probe.height)[:, 0]
         joined = joining_time(self.bridge)
         since_joining = weather - self.weather.amplitudes(np.array([joined]))
         strain = self._slow(gauge, times) + since_joining @ per_shape * (times >= joined)
-        if concrete := host_concrete(self.bridge, gauge):
+        if concrete := self.bridge.host_concrete(gauge):
             size = _SEASONAL_SWELLING * self._chance.of(concrete).generator().uniform(0.3, 1.5)
             strain += size * np.cos(2 * np.pi * times / YEAR - 1)
-        mismatch = gauge.wire_expansion - host_expansion(self.bridge, gauge)
+        mismatch = gauge.wire_expansion - self.bridge.host_expansion(gauge)
         return np.asarray(strain - mismatch * self._temperature(probe.height, weather))
 
-    def _force(self, cell: LoadCell, times: Floats, weather: Floats) -> Floats:
+    def _force(self, cell: TendonCell, times: Floats, weather: Floats) -> Floats:
         """Grout holds the strand beside the anchor, so from then on the cell feels no change."""
-        bridge, tendon = self.bridge, tendon_of(self.bridge, cell)
+        bridge, tendon = self.bridge, self.bridge.tendon(cell.tendon)
         force = self._slow(cell, np.minimum(times, tendon.grouted or np.inf))
         host = bridge.deck if bridge.deck and tendon in bridge.deck.tendons else bridge.girder
         mismatch = 11.7e-6 - bridge.concrete[host.concrete or ""].thermal_expansion

@@ -10,7 +10,7 @@ from connectors.simulator.truth import Truth
 from twin.analysis.assembly import build_member
 from twin.analysis.elastic import ElasticMember
 from twin.arrays import Floats
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.calibration.probes import role_of
 from twin.traffic.vehicles import FATIGUE_TRUCK
 from twin.units import DAY, MICROSTRAIN, YEAR
@@ -26,7 +26,7 @@ class Traffic:
         self._x = np.linspace(0, bridge.length, 20 * len(bridge.spans) + 1)
         self._influence = {}
         for gauge in bridge.sensors:
-            if isinstance(gauge, StrainGauge):
+            if isinstance(gauge, SectionStrainGauge):
                 member = build_member(bridge, gauge.line, gauge.x)
                 elastic = ElasticMember(member, bridge.completed + YEAR, truth.ensemble)
                 response = elastic.under_point_loads(self._x)

@@ -10,7 +10,7 @@ import numpy as np
 from connectors.batch import Batch, Refusal
 from connectors.store.sources import Origin, readers_of, unit_problem
 from twin.arrays import Ints, Mask
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 from twin.sensing.clock import LoggerClock, shown
 from twin.units import DAY_NS
@@ -21,7 +21,7 @@ _ROWS_PER_REFUSAL = 100
 _OLDEST, _NEWEST = (int(np.datetime64(year, "ns").astype(np.int64)) for year in ("1900", "2150"))
 
 
-def check(bridge: Bridge, batch: Batch, origin: Origin) -> None:
+def check(bridge: MonitoredBridge, batch: Batch, origin: Origin) -> None:
     if batch.clock == "relative":
         raise InputError(
             "its times count from the start of the record, which it does not give; say when that "

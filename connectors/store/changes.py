@@ -15,7 +15,7 @@ from connectors.store.ranges import Range, joined
 from connectors.store.sources import AmbiguousSource, channels_of, reads
 from connectors.store.statements import insert_ignore, upsert
 from connectors.store.tables import bridges, changes, consumers
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.sensing.conversion import TEMPERATURE_REACH, Period, periods, thermometer_of
 from twin.units import DAY_NS
@@ -82,7 +82,10 @@ def _compact(connection: Connection, bridge_id: str) -> None:
 
 
 def pending(
-    connection: Connection, bridge: Bridge, consumer: str, sensors: Iterable[Sensor] | None = None
+    connection: Connection,
+    bridge: MonitoredBridge,
+    consumer: str,
+    sensors: Iterable[Sensor] | None = None,
 ) -> Pending:
     """Where each sensor's converted values may have changed since the consumer's last mark.
 

@@ -37,7 +37,7 @@ from connectors.store.tables import series
 from connectors.store.tally import Tally
 from connectors.store.timeline import outer_bounds
 from twin.arrays import Ints, Mask
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.sensing.clock import RowOrder, follow_rows
 from twin.units import NANOSECONDS
@@ -59,14 +59,14 @@ def _arrival(batch: Batch, logger: str | None) -> Arrival:
     return Arrival(logger or "", batch.station or "", batch.clock)
 
 
-def check_batch(bridge: Bridge, batch: Batch, *, logger: str | None = None) -> None:
+def check_batch(bridge: MonitoredBridge, batch: Batch, *, logger: str | None = None) -> None:
     """Raise the InputError that `add_batch` would, without a store."""
     admission.check(bridge, batch, origin_of(bridge, _arrival(batch, logger)))
 
 
 def add_batch(
     connection: Connection,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     batch: Batch,
     *,
     logger: str | None = None,
@@ -87,7 +87,7 @@ def add_batch(
 
 def add_batches(
     connection: Connection,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     batches: Iterable[Batch],
     *,
     logger: str | None = None,
@@ -137,7 +137,12 @@ class _Writer:
     """One write to a bridge's readings."""
 
     def __init__(
-        self, connection: Connection, bridge: Bridge, logger: str | None, source: str, replace: bool
+        self,
+        connection: Connection,
+        bridge: MonitoredBridge,
+        logger: str | None,
+        source: str,
+        replace: bool,
     ) -> None:
         self.connection, self.bridge = connection, bridge
         self.logger, self.source, self.replace = logger, source, replace

@@ -12,7 +12,7 @@ from connectors.store.ranges import Range, joined
 from connectors.store.sources import AmbiguousSource, Source, channels_of, stored_sources
 from connectors.store.tables import bridges, waveforms
 from twin.arrays import Ints
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.sensing.clock import shown
 from twin.sensing.conversion import (
     EARLIEST,
@@ -45,7 +45,7 @@ def warnings(connection: Connection, bridge_id: str, times: Ints) -> list[str]:
 
 
 def drop_waveforms(
-    connection: Connection, bridge: Bridge, before: int, *, keep: Iterable[Range] = ()
+    connection: Connection, bridge: MonitoredBridge, before: int, *, keep: Iterable[Range] = ()
 ) -> int:
     """Drop the blocks of waveform that end before a time (ns), and give the samples dropped.
 
@@ -81,7 +81,7 @@ def _stamps(source: Source, spans: list[Range]) -> list[Range]:
     return joined(pieces, most=_MOST_SPARED)
 
 
-def _needed(connection: Connection, bridge: Bridge) -> Iterator[tuple[int, Range]]:
+def _needed(connection: Connection, bridge: MonitoredBridge) -> Iterator[tuple[int, Range]]:
     """By series, the readings without which later values would change or stay uncounted."""
     stored = StoredReadings(connection, bridge)
     converter = Converter(bridge, stored)

@@ -10,12 +10,12 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from connectors.sentinels import DEFAULT_SENTINELS
 from connectors.store import tables
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import Logger, caseless
 from twin.bridge.sensors import Sensor
 from twin.errors import InputError
+from twin.reading_units import canonical_unit
 from twin.sensing.clock import LoggerClock
-from twin.sensing.reading_units import canonical_unit
 
 UNDECLARED = Logger.model_construct(id="")
 
@@ -86,11 +86,11 @@ def channels_of(sensor: Sensor) -> set[str]:
     return {*sensor.channels, *(change.channel for change in sensor.changes if change.channel)}
 
 
-def named_logger(bridge: Bridge, name: str | None) -> Logger | None:
+def named_logger(bridge: MonitoredBridge, name: str | None) -> Logger | None:
     return next((logger for logger in bridge.loggers if name in logger.names), None)
 
 
-def origin_of(bridge: Bridge, arrival: Arrival) -> Origin:
+def origin_of(bridge: MonitoredBridge, arrival: Arrival) -> Origin:
     name = arrival.logger or arrival.station
     claimant = named_logger(bridge, name)
     logger = claimant or UNDECLARED
@@ -104,7 +104,7 @@ def origin_of(bridge: Bridge, arrival: Arrival) -> Origin:
     return Origin(name, claimant is not None, logger, clock, bridge.spellings)
 
 
-def reads(bridge: Bridge, sensor: Sensor, origin: Origin, column: str) -> bool:
+def reads(bridge: MonitoredBridge, sensor: Sensor, origin: Origin, column: str) -> bool:
     """Whether a sensor takes a column that bears one of its channels' names."""
     if sensor.logger:
         return sensor.logger in (origin.name, *origin.logger.names)
@@ -157,7 +157,7 @@ def mixing_problem(sensor: Sensor, sources: Collection[Source]) -> str | None:
     return None
 
 
-def sensors_by_channel(bridge: Bridge) -> dict[str, list[Sensor]]:
+def sensors_by_channel(bridge: MonitoredBridge) -> dict[str, list[Sensor]]:
     sensors = defaultdict(list)
     for sensor in bridge.sensors:
         for channel in channels_of(sensor):
@@ -165,7 +165,9 @@ def sensors_by_channel(bridge: Bridge) -> dict[str, list[Sensor]]:
     return sensors
 
 
-def readers_of(bridge: Bridge, origin: Origin, columns: Iterable[str]) -> dict[str, list[Sensor]]:
+def readers_of(
+    bridge: MonitoredBridge, origin: Origin, columns: Iterable[str]
+) -> dict[str, list[Sensor]]:
     """The sensors that read each of a logger's columns, without the columns that none reads."""
     by_channel = sensors_by_channel(bridge)
     readers = {}
@@ -177,7 +179,7 @@ def readers_of(bridge: Bridge, origin: Origin, columns: Iterable[str]) -> dict[s
 
 
 def stored_sources(
-    connection: Connection, bridge: Bridge, channels: Collection[str] | None = None
+    connection: Connection, bridge: MonitoredBridge, channels: Collection[str] | None = None
 ) -> list[Source]:
     """The bridge's series, or those that give `channels`, oldest first."""
     if channels is None:
@@ -199,7 +201,9 @@ def stored_sources(
     return [source for source in sources if channels is None or source.channel in channels]
 
 
-def sources_of(bridge: Bridge, sensor: Sensor, candidates: Iterable[Source]) -> list[Source]:
+def sources_of(
+    bridge: MonitoredBridge, sensor: Sensor, candidates: Iterable[Source]
+) -> list[Source]:
     """Of the series that give one of a sensor's channels, those that are the sensor's."""
     sources = [each for each in candidates if reads(bridge, sensor, each.origin, each.column)]
     units = (unit_problem(sensor, each.origin, each.column, each.unit) for each in sources)

@@ -21,11 +21,10 @@ from dashboards.grafana.panels import (
     worded,
 )
 from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell, SectionSensor, Sensor, StrainGauge, VibratingWire
+from twin.bridge.sensors import SectionSensor, SectionStrainGauge, SectionWire, Sensor, TendonCell
 from twin.calibration.outlook import reported_sections
 from twin.checks import precompression, strand_range, strand_range_carried, tendon_force
 from twin.checks.strand_range_damage import DAMAGE, LIFE
-from twin.sensing.reading_units import REPORTED_UNITS
 from twin.units import MPA, Shown
 
 _BAND = {"Estimate": "value", "90% low": "low", "90% high": "high", "Limit": "limit"}
@@ -115,7 +114,7 @@ def stress_plots(bridge: Bridge) -> Iterator[Panel]:
 def tendon_plots(bridge: Bridge) -> Iterator[Panel]:
     unit = _shown(bridge, "force", 1e3)
     for tendon in bridge.tendons:
-        cells = [s for s in bridge.sensors if isinstance(s, LoadCell) and s.tendon == tendon.id]
+        cells = [s for s in bridge.sensors_of(TendonCell) if s.tendon == tendon.id]
         if cells:
             yield _readings_plot(bridge, f"Load cells on {tendon.id}", cells)
         if cells and tendon.grouted is None:  # once grouted, a cell says nothing of the span
@@ -131,7 +130,7 @@ def strain_plots(bridge: Bridge) -> Iterator[Panel]:
         "Dots are the readings that calibration used, less the effect of temperature. Lines are "
         "the calibrated model. Both are by the week, and count from the first reading used."
     )
-    wires = [sensor for sensor in bridge.sensors if isinstance(sensor, VibratingWire)]
+    wires = bridge.sensors_of(SectionWire)
     for place, gauges in _by_section(bridge, wires).items():
         where = having(bridge=bridge.id, sensor=[gauge.id for gauge in gauges])
         by, alias = ("sensor", "source"), "$tag_sensor $tag_source"
@@ -156,7 +155,7 @@ def movement_plots(bridge: Bridge) -> Iterator[Panel]:
 
 
 def fatigue_plots(bridge: Bridge) -> Iterator[Panel]:
-    if not (gauges := [sensor for sensor in bridge.sensors if isinstance(sensor, StrainGauge)]):
+    if not (gauges := bridge.sensors_of(SectionStrainGauge)):
         return
     stress, ranges = _shown(bridge, "steel_stress", MPA), strand_range_carried.GOVERNING
     plots = (
@@ -189,7 +188,7 @@ def health_timeline(bridge: Bridge) -> Iterator[Panel]:
 
 
 def _measuring(bridge: Bridge, quantity: str) -> list[Sensor]:
-    return [s for s in bridge.sensors if REPORTED_UNITS[s.type].quantity == quantity]
+    return [s for s in bridge.sensors if s.quantity.name == quantity]
 
 
 def _by_section(bridge: Bridge, sensors: Sequence[Sensor]) -> dict[str, list[Sensor]]:
@@ -206,7 +205,7 @@ def _readings_plot(bridge: Bridge, title: str, sensors: Sequence[Sensor]) -> Pan
         "force": _shown(bridge, "force", 1e3),
         "movement": Unit(bridge.display["size"].symbol, None, 1e-3 / bridge.display["size"].size),
         "temperature": Unit("°F", 1, 1.8, 32) if bridge.display_units == "US" else Unit("°C", 1),
-    }[REPORTED_UNITS[sensors[0].type].quantity]
+    }[sensors[0].quantity.name]
     where = having(bridge=bridge.id, sensor=[sensor.id for sensor in sensors])
     peaks = {"max": ("max", "max"), "min": ("min", "min")}
     query = history(READINGS_MEASUREMENT, peaks, unit, where, ["sensor"], "$tag_sensor $col")

@@ -20,6 +20,7 @@ from dashboards.pages.markup import (
 )
 from dashboards.pages.verdict import worst_first
 from twin.bridge import Bridge
+from twin.checks import registry
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
 
@@ -69,7 +70,7 @@ def _by_check(results: Iterable[CheckResult]) -> dict[str, list[CheckResult]]:
 
 
 def _in_full(bridge: Bridge | None, results: list[CheckResult], design: bool) -> Markup:
-    worst, about = results[0], catalogue.entry(results[0].check)
+    worst, about = results[0], registry.entry(results[0].check)
     summary = (Markup() if design else badge(worst.status)) + tag("b", about.name)
     summary += tag("span", f" · {catalogue.counted(len(results), 'place')}", kind="soft")
     content = Markup()
@@ -100,7 +101,7 @@ def design_section(bridge: Bridge | None, assessment: Assessment) -> Section | N
         "load need ever have come, so these figures set no state and raise no alert."
     )
     worst = [results[0] for results in groups.values()]
-    names = [catalogue.entry(result.check).name for result in worst]
+    names = [registry.entry(result.check).name for result in worst]
     summary = results_table(bridge, worst, names, "The worst place for each check", design=True)
     details = Markup().join(_in_full(bridge, each, True) for each in groups.values())
     parts = [lead, summary, folded("Every place, with methods and clauses", details)]

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
-from dashboards.pages import catalogue
 from dashboards.pages.markup import WORDS, badge, figure, joined, tag
 from dashboards.pages.scales import uncrowded
 from dashboards.pages.verdict import sensor_status
 from twin.bridge import Bridge
-from twin.bridge.sensors import JointGauge, LoadCell, SectionSensor, Sensor
+from twin.bridge.sensors import JointGauge, SectionSensor, Sensor, TendonCell
+from twin.checks import registry
 from twin.checks.assessment import Assessment
 from twin.checks.result import RANK, CheckResult, Status, worst
 
@@ -26,7 +26,7 @@ _OVERLAP = 9  # px
 def results_at(assessment: Assessment | None, place: str, name: str) -> list[CheckResult]:
     """A joint, a tendon and a gauge may share a name, so the kind of place matters."""
     checks = assessment.checks if assessment else ()
-    return [c for c in checks if c.location == name and catalogue.entry(c.check).place == place]
+    return [c for c in checks if c.location == name and registry.entry(c.check).place == place]
 
 
 def elevation(bridge: Bridge, assessment: Assessment | None) -> Markup:
@@ -105,7 +105,7 @@ def _joints(bridge: Bridge, assessment: Assessment | None) -> Iterator[Markup]:
         x, bottom = _along(bridge, joint.x), _level(bridge, bridge.deck_bottom)
         yield tag("line", kind="thin", x1=x, x2=x, y1=_TOP - 8, y2=bottom)
         says = [f"Joint {joint.id}, x = {bridge.display['position'](joint.x)}"]
-        says += [f"{catalogue.entry(r.check).name}: {WORDS[r.status]}" for r in found[joint]]
+        says += [f"{registry.entry(r.check).name}: {WORDS[r.status]}" for r in found[joint]]
         yield _marker(states[joint], x, _TOP - 16, 1.05, "\n".join(says))
     alarming = (joint.id for joint in states if states[joint] in ("warning", "critical"))
     yield _labels([(j.x / bridge.length, j.id) for j in worst_first], _TOP - 29, alarming)
@@ -136,7 +136,7 @@ def place_of(bridge: Bridge, sensor: Sensor) -> tuple[float, float | None]:
         return next(j.x for j in bridge.joints if j.id == sensor.joint), sensor.height
     if isinstance(sensor, SectionSensor):
         return sensor.x, sensor.height
-    return sensor.x, None if isinstance(sensor, LoadCell) else bridge.girder_depth
+    return sensor.x, None if isinstance(sensor, TendonCell) else bridge.girder_depth
 
 
 def _sensors(
@@ -146,7 +146,7 @@ def _sensors(
     groups: dict[tuple[float, float], list[tuple[Status, str]]] = {}
     for sensor in bridge.sensors:
         x, height = place_of(bridge, sensor)
-        y = rows[sensor.tendon] if isinstance(sensor, LoadCell) else _level(bridge, height or 0.0)
+        y = rows[sensor.tendon] if isinstance(sensor, TendonCell) else _level(bridge, height or 0.0)
         near = (
             p for p in groups if abs(p[0] - x) < bridge.length / 150 and abs(p[1] - y) < _OVERLAP
         )

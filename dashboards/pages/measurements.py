@@ -13,13 +13,14 @@ from dashboards.pages.readings import STRAIN, degrees, detailed, entries_of, env
 from dashboards.pages.stresses import section_name
 from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import Run
-from twin.bridge.sensors import JointGauge, LoadCell, SlipGauge, Thermometer, VibratingWire
+from twin.bridge.sensors import JointGauge, SectionThermometer, SectionWire, SlipGauge, TendonCell
 from twin.calibration.calibration import FittedGauge
-from twin.calibration.probes import Trace, role_of, tendon_of
+from twin.calibration.probes import role_of
 from twin.calibration.review import Review
 from twin.calibration.temperature import joining_time
 from twin.checks.result import RANK, CheckResult
 from twin.health.findings import service_period
+from twin.sensing.trace import Trace
 from twin.times import local_date
 from twin.units import DAY, HOUR, DisplayUnit
 
@@ -69,7 +70,7 @@ def _worst_first(charts: list[tuple[CheckResult | None, Markup]]) -> list[Markup
 
 
 def tendons_section(run: Run) -> Section | None:
-    cells = [s for s in run.bridge.sensors if isinstance(s, LoadCell)]
+    cells = run.bridge.sensors_of(TendonCell)
     if not (charts := [chart for cell in cells if (chart := _cell_chart(run, cell))]):
         return None
     lead = "Each load cell against the force that the twin expects of a sound tendon."
@@ -77,9 +78,9 @@ def tendons_section(run: Run) -> Section | None:
     return Section("tendons", "Tendon force", parts)
 
 
-def _cell_chart(run: Run, cell: LoadCell) -> tuple[CheckResult | None, Markup] | None:
+def _cell_chart(run: Run, cell: TendonCell) -> tuple[CheckResult | None, Markup] | None:
     bridge, review, now = run.bridge, run.view.review, run.assessment.as_of
-    tendon = tendon_of(bridge, cell)
+    tendon = bridge.tendon(cell.tendon)
     start = max(tendon.stressed + _SETTLING, service_period(cell, now)[0])
     if not len(entries := entries_of(run, cell.id, start)):
         return None
@@ -107,7 +108,7 @@ def _cell_chart(run: Run, cell: LoadCell) -> tuple[CheckResult | None, Markup] |
 
 
 def movement_section(run: Run) -> Section | None:
-    gauges = [s for s in run.bridge.sensors if isinstance(s, JointGauge | SlipGauge)]
+    gauges = run.bridge.sensors_of(JointGauge, SlipGauge)
     if not (charts := [chart for gauge in gauges if (chart := _movement_chart(run, gauge))]):
         return None
     first = next((result.check for result, _ in charts if result), "joint-opening")
@@ -144,7 +145,7 @@ def strain_section(run: Run) -> Section | None:
     if (review := run.view.review) is None:
         return None
     fitted = {gauge.id: gauge for gauge in review.calibration.gauges}
-    wires = [sensor for sensor in run.bridge.sensors if isinstance(sensor, VibratingWire)]
+    wires = run.bridge.sensors_of(SectionWire)
     shown = [wire for wire in wires if wire.id in fitted and wire.id in review.expected]
     if not shown:
         return None
@@ -181,7 +182,7 @@ def aligned(
     return shifted
 
 
-def _strain_chart(run: Run, review: Review, wire: VibratingWire, fitted: FittedGauge) -> Markup:
+def _strain_chart(run: Run, review: Review, wire: SectionWire, fitted: FittedGauge) -> Markup:
     bridge, model, first = run.bridge, review.expected[wire.id], fitted.times[0]
     breaks = [*review.force_changes.values(), *(test.end for test in run.view.tests)]
     breaks += [change.since for change in review.findings.changes]
@@ -203,10 +204,10 @@ def _strain_chart(run: Run, review: Review, wire: VibratingWire, fitted: FittedG
 
 def temperature_section(run: Run) -> Section | None:
     sound = {sensor.id for sensor in run.assessment.sensors if sensor_status(sensor) != "warning"}
-    sections: dict[tuple[str, float], list[Thermometer]] = defaultdict(list)
+    sections: dict[tuple[str, float], list[SectionThermometer]] = defaultdict(list)
     for sensor in run.bridge.sensors:
         if (
-            isinstance(sensor, Thermometer)
+            isinstance(sensor, SectionThermometer)
             and sensor.id in sound
             and len(entries_of(run, sensor.id))
         ):
@@ -221,7 +222,9 @@ def temperature_section(run: Run) -> Section | None:
     return Section("temperature", "Temperature", [lead, grid(charts, 2, "More charts")])
 
 
-def _temperature_charts(run: Run, bottom: Thermometer, top: Thermometer) -> list[Markup]:
+def _temperature_charts(
+    run: Run, bottom: SectionThermometer, top: SectionThermometer
+) -> list[Markup]:
     unit, place = degrees(run.bridge), section_name(run.bridge, top.line, top.x)
     upper, lower = entries_of(run, top.id), entries_of(run, bottom.id)
     times, _, low, high = envelope(upper)

@@ -8,7 +8,7 @@ import numpy as np
 from dashboards.pages.view import Run
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell, MovementGauge, Sensor, Thermometer
+from twin.bridge.sensors import Sensor
 from twin.sensing.rollup import ENTRY
 from twin.units import DAY, HOUR, MICROSTRAIN, DisplayUnit
 
@@ -26,11 +26,8 @@ def degrees(bridge: Bridge) -> Degrees:
 
 
 def unit_and_zero(bridge: Bridge, sensor: Sensor) -> tuple[DisplayUnit, float]:
-    if isinstance(sensor, Thermometer):
-        return degrees(bridge), degrees(bridge).zero
-    if isinstance(sensor, LoadCell | MovementGauge):
-        return bridge.display["force" if isinstance(sensor, LoadCell) else "size"], 0.0
-    return STRAIN, 0.0
+    unit = sensor.display(bridge.display_units)
+    return unit, unit.zero
 
 
 class Envelope(NamedTuple):

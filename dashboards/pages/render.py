@@ -11,13 +11,14 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from dashboards.pages import catalogue, markup
+from dashboards.pages import markup
 from dashboards.pages.fleet import Line, fleet_content
 from dashboards.pages.sections import bridge_content
 from dashboards.pages.verdict import verdict_of
 from dashboards.pages.view import BridgeView
 from twin.alerts.alert import Alert
 from twin.alerts.wording import when
+from twin.checks import registry
 
 
 def _asset(path: str) -> str:
@@ -48,7 +49,7 @@ def _environment() -> Environment:
         "badge": markup.badge,
         "prose": markup.prose,
         "when": when,
-        "entry": catalogue.entry,
+        "entry": registry.entry,
     }
     return environment
 

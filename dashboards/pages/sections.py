@@ -13,6 +13,7 @@ from dashboards.pages.traffic import fatigue_section
 from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import BridgeView, Run
 from twin.bridge import Bridge
+from twin.checks import registry
 from twin.checks.result import RANK
 
 # Each with the words that its checks have in their names: one that shows an alarm comes first.
@@ -87,7 +88,7 @@ def _notes(view: BridgeView) -> Iterator[str]:
     if faulty := [s.id for s in assessment.sensors if sensor_status(s) == "warning"]:
         yield f"{catalogue.counted(len(faulty), 'sensor')} at fault: {catalogue.listed(faulty, 6)}."
     if exceeded := {c.check: 0 for c in assessment.design_checks if c.status == "critical"}:
-        names = "; ".join(catalogue.entry(check).name.lower() for check in exceeded)
+        names = "; ".join(registry.entry(check).name.lower() for check in exceeded)
         yield f"Design loads would exceed a limit ({names}). That sets no state: see below."
     if view.bridge and view.file_saved > (view.standing.ran_at or view.now):
         yield "The bridge file was saved after this run. Any change to it counts from the next one."

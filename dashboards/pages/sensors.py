@@ -22,8 +22,8 @@ from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import Run
 from twin.bridge import Bridge
 from twin.bridge.sensors import Sensor
-from twin.checks.assessment import SensorHealth
 from twin.checks.result import RANK
+from twin.health.state import SensorHealth
 from twin.times import local
 from twin.units import DAY
 

@@ -3,13 +3,13 @@
 import numpy as np
 from markupsafe import Markup
 
-from dashboards.pages import catalogue
 from dashboards.pages.chart import Series, number_chart, time_chart
 from dashboards.pages.checks import results_table
 from dashboards.pages.markup import Section, badge, figure, grid, traced
 from dashboards.pages.readings import STRAIN
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import Run, Traffic
+from twin.checks import registry
 from twin.checks.strand_range import CHECK
 from twin.units import DAY, MPA, DisplayUnit
 
@@ -38,7 +38,7 @@ def fatigue_section(run: Run) -> Section | None:
         grid(charts, 2, "More charts"),
     ]
     if found := [result for result in worst if result]:
-        names = [catalogue.entry(result.check).name for result in found]
+        names = [registry.entry(result.check).name for result in found]
         parts.append(results_table(run.bridge, found, names, "The worst place for each check"))
     return Section("fatigue", "Fatigue", parts)
 

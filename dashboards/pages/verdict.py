@@ -8,8 +8,9 @@ from dashboards.pages import catalogue
 from dashboards.pages.view import NamedStanding
 from twin.alerts.standing import Lapse
 from twin.alerts.wording import when
-from twin.checks.assessment import SensorHealth
+from twin.checks import registry
 from twin.checks.result import RANK, CheckResult, Status
+from twin.health.state import SensorHealth
 from twin.units import HOUR
 
 _HEADLINES: dict[Status, str] = {
@@ -60,7 +61,7 @@ def margin(result: CheckResult) -> float:
 
 
 def worst_first(results: Iterable[CheckResult]) -> list[CheckResult]:
-    return sorted(results, key=lambda r: (-RANK[r.status], catalogue.order(r.check), margin(r)))
+    return sorted(results, key=lambda r: (-RANK[r.status], registry.order(r.check), margin(r)))
 
 
 def verdict_of(standing: NamedStanding) -> Verdict:

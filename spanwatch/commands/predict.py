@@ -119,15 +119,18 @@ def command(
 
 
 def _find_bridge(site: Site, reference: str) -> Bridge:
+    from twin.bridge import require_twin
+
     path = Path(reference)
     if path.suffix == ".toml" or len(path.parts) > 1:
-        return read_bridge(path)
+        return require_twin(read_bridge(path))
     try:
-        return site.bridge(reference)
+        found = site.bridge(reference)
     except InputError:
         if path.is_file():
-            return read_bridge(path)
+            return require_twin(read_bridge(path))
         raise
+    return require_twin(found)
 
 
 def _print_listing(listing: Listing, bridge: Bridge) -> None:

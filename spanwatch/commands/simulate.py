@@ -70,10 +70,11 @@ def command(
     from connectors.simulator.outputs import paced
     from connectors.simulator.scenarios import SCENARIOS
     from connectors.simulator.truth import Truth
+    from twin.bridge import require_twin
     from twin.times import local, parse_instant
     from twin.units import DAY, DURATION, parse_quantity
 
-    bridge, now = site.bridge(bridge_id), time.time()
+    bridge, now = require_twin(site.bridge(bridge_id)), time.time()
     if test_file:
         truth = Truth.drawn(bridge, seed)
         record = write_simulated_test(truth.bridge, test_file, seed, truth.ensemble)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from twin.alerts.alert import Cause, Finding
-from twin.checks.assessment import Assessment, SensorHealth
+from twin.checks.assessment import Assessment
+from twin.health.state import SensorHealth
 
 SENSOR_FAULT, LOGGER_SILENT, LOGGER_CLOCK = "sensor-health", "logger-silent", "logger-clock"
 _LOGGER_FAULTS = {"silent": LOGGER_SILENT, "clock-shifted": LOGGER_CLOCK}

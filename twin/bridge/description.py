@@ -1,10 +1,8 @@
 """The top level of a bridge file, and the layout that follows from it."""
 
 from bisect import bisect_left
-from functools import cached_property
 from itertools import accumulate
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
@@ -12,27 +10,23 @@ from twin import units
 from twin.bridge.concrete import Concrete
 from twin.bridge.cracks import Crack, TopCrack
 from twin.bridge.deck import Deck, FormerDeck, Haunch, Joint, Slab
-from twin.bridge.fields import Slug, Table, choices, quantity
+from twin.bridge.fields import choices, quantity
 from twin.bridge.girder import Girder
-from twin.bridge.limits import Limits, Monitoring
 from twin.bridge.loads import Continuity, PermanentLoad
-from twin.bridge.loggers import Logger, caseless
+from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.rating import Rating
-from twin.bridge.sensors import Sensor
+from twin.bridge.sensors import BaseSensor
 from twin.bridge.service import Service
 from twin.bridge.steel import Tendon
 from twin.errors import InputError
-from twin.times import parse_zone
 
 SLACK = 1e-6  # m: positions written in different units may differ by rounding
+_CONSTRUCTION = units.YEAR / 2
 
 
-class Bridge(Table):
-    format: Literal[1]
-    id: Slug
-    name: str = ""
-    display_units: units.UnitSystem = "SI"
-    timezone: str = "UTC"
+class Bridge(MonitoredBridge):
+    """A bridge whose file describes its structure, and which therefore has a twin."""
+
     spans: Annotated[
         tuple[Annotated[float, quantity(units.LENGTH, 1, 200)], ...], Field(min_length=1)
     ]
@@ -54,22 +48,6 @@ class Bridge(Table):
     pre_release_cracks: tuple[TopCrack, ...] = ()
     service: Service = Service()
     rating: Rating = Rating()
-    limits: Limits = Limits()
-    monitoring: Monitoring = Monitoring()
-    loggers: tuple[Logger, ...] = ()
-    sensors: tuple[Sensor, ...] = ()
-
-    @property
-    def title(self) -> str:
-        return self.name or self.id
-
-    @property
-    def zone(self) -> ZoneInfo:
-        return parse_zone(self.timezone)
-
-    @property
-    def display(self) -> dict[units.Shown, units.DisplayUnit]:
-        return units.DISPLAY_UNITS[self.display_units]
 
     @property
     def supports(self) -> list[float]:
@@ -110,27 +88,35 @@ class Bridge(Table):
 
     @property
     def completed(self) -> float:
-        """When girders and deck first act together, fully stressed."""
-        stages = [self.girder.first_loaded, *(tendon.stressed for tendon in self.tendons)]
-        stages += [variant.released for variant in self.girder.variants if variant.released]
-        stages += [self.deck.composite] if self.deck else []
-        stages += [self.continuity.made] if self.continuity else []
-        return max(stages)
+        """When construction ended: girders and deck act together, fully stressed.
+
+        Stressing and continuity count up to `opened`, or without it for six months after composite
+        action. Later stages are repairs, which leave this date as it was.
+        """
+        built = [self.girder.first_loaded]
+        built += [variant.released for variant in self.girder.variants if variant.released]
+        built += [self.deck.composite] if self.deck else []
+        composite = max(built)
+        # A bridge that opened under a former deck has its present deck's construction to come.
+        end = composite + _CONSTRUCTION
+        if self.opened is not None and self.opened >= composite:
+            end = self.opened
+        finishing = [tendon.stressed for tendon in self.tendons]
+        finishing += [self.continuity.made] if self.continuity else []
+        return max([composite, *(stage for stage in finishing if stage <= end)])
+
+    @property
+    def in_service(self) -> float:
+        """When traffic first crossed the present deck."""
+        return max(self.completed, self.opened or self.completed)
+
+    @property
+    def built(self) -> float | None:
+        return self.girder.first_loaded
 
     @property
     def end_of_life(self) -> float:
         return self.completed + self.service_life
-
-    @cached_property
-    def spellings(self) -> dict[str, list[str]]:
-        """The channels and columns that the file names, by their caseless form."""
-        names = {name for sensor in self.sensors for name in sensor.channels}
-        names |= {c.channel for sensor in self.sensors for c in sensor.changes if c.channel}
-        names |= {name for logger in self.loggers for name in logger.channels}
-        found: dict[str, list[str]] = {}
-        for name in sorted(names):
-            found.setdefault(caseless(name), []).append(name)
-        return found
 
     def span_at(self, x: float) -> int:
         """Counts from 0. A pier belongs to the span that it ends."""
@@ -150,14 +136,37 @@ class Bridge(Table):
         edges = {lines[0]: first, lines[-1]: overhangs - first}
         return spacing / 2 + edges.get(line, spacing / 2)
 
-    def sensor(self, sensor_id: str) -> Sensor:
-        by_id = {sensor.id: sensor for sensor in self.sensors}
-        if sensor_id not in by_id:
-            raise InputError(f'{self.id} has no sensor "{sensor_id}"; {choices(sensor_id, by_id)}')
-        return by_id[sensor_id]
+    def host_concrete(self, sensor: BaseSensor) -> str | None:
+        """The concrete that a sensor sits in or on; None on steel, or where that is not known."""
+        if sensor.line is None or sensor.x is None or sensor.height is None:
+            return None
+        if self.deck and sensor.height >= self.deck_bottom - 1e-9:
+            return self.deck.concrete
+        if self.haunch and sensor.height > self.girder_depth + 1e-9:
+            return self.haunch.concrete
+        return self.girder_at(sensor.line, sensor.x).concrete
+
+    def host_expansion(self, sensor: BaseSensor) -> float:
+        if sensor.line is None or sensor.x is None or sensor.height is None:
+            return super().host_expansion(sensor)
+        concrete = self.host_concrete(sensor)
+        return (self.concrete[concrete] if concrete else self.girder.steel).thermal_expansion
+
+    def tendon(self, tendon_id: str) -> Tendon:
+        return next(tendon for tendon in self.tendons if tendon.id == tendon_id)
 
     def line(self, name: str | None) -> str:
         """The girder line called `name`, or the first."""
         if name is not None and name not in self.girder.lines:
             raise InputError(f'{self.id} has no line "{name}"; {choices(name, self.girder.lines)}')
         return name or self.girder.lines[0]
+
+
+def require_twin(bridge: MonitoredBridge) -> Bridge:
+    """The same bridge, for work that needs its structure. A file of sensors alone is refused."""
+    if not isinstance(bridge, Bridge):
+        raise InputError(
+            f"{bridge.id} has no twin: its file lists sensors alone. This needs the structure, "
+            "from `spans` and `[girder]` on"
+        )
+    return bridge

@@ -7,11 +7,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from twin.bridge.consistency import check_structure
-from twin.bridge.description import Bridge
+from twin.bridge.description import Bridge, require_twin
 from twin.bridge.fields import KeyPath, KeyProblem
+from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.rating_consistency import check_rating
 from twin.bridge.scope import check_scope, check_skew
-from twin.bridge.sensor_consistency import check_sensors
+from twin.bridge.sensor_consistency import check_sensors, with_sensors_placed
 from twin.errors import InputError
 from twin.times import parse_zone
 
@@ -31,7 +32,15 @@ _ADVICE = {
 
 
 def parse_bridge(document: Mapping[str, Any], source: str = "bridge") -> Bridge:
-    """Validate a bridge file's contents. `source` names the file in messages."""
+    """As `parse_monitored`, for a file that must describe its structure."""
+    return require_twin(parse_monitored(document, source))
+
+
+def parse_monitored(document: Mapping[str, Any], source: str = "bridge") -> MonitoredBridge:
+    """Validate a bridge file's contents. `source` names the file in messages.
+
+    It gives a `Bridge` if the file has any key of a structure.
+    """
     try:
         _check_format(document.get("format", FORMAT))
         check_scope(document)
@@ -39,10 +48,15 @@ def parse_bridge(document: Mapping[str, Any], source: str = "bridge") -> Bridge:
             zone = parse_zone(str(document.get("timezone", "UTC")))
         except InputError as error:
             raise KeyProblem("timezone", str(error)) from None
+        if not document.keys() & (Bridge.model_fields.keys() - MonitoredBridge.model_fields.keys()):
+            alone = MonitoredBridge.model_validate(document, context={"zone": zone})
+            check_sensors(alone)
+            return alone
         bridge = Bridge.model_validate(document, context={"zone": zone})
         check_skew(bridge.skew)
         check_structure(bridge)
         check_sensors(bridge)
+        bridge = with_sensors_placed(bridge)
         check_rating(bridge)
     except (ValidationError, KeyProblem) as error:
         raise InputError(describe_problems(error, document, source)) from None

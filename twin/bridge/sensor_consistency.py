@@ -2,52 +2,65 @@
 
 from twin.bridge.description import SLACK, Bridge
 from twin.bridge.fields import KeyPath, KeyProblem
+from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.references import (
     require_height,
     require_known,
     require_on_bridge,
     require_unique,
 )
-from twin.bridge.sensors import (
-    JointGauge,
-    LoadCell,
-    SectionSensor,
-    Sensor,
-    SlipGauge,
-    Thermometer,
-    VibratingWire,
-)
+from twin.bridge.sensors import BaseSensor, JointGauge, LoadCell, TendonCell
+from twin.bridge.sensors.placed import ON_A_SECTION
+from twin.bridge.sensors.weather import TemperatureSensor
 
 
-def check_sensors(bridge: Bridge) -> None:
+def check_sensors(bridge: MonitoredBridge) -> None:
     require_unique((("loggers", i, "id"), logger.id) for i, logger in enumerate(bridge.loggers))
     require_unique((("sensors", i, "id"), sensor.id) for i, sensor in enumerate(bridge.sensors))
+    thermometers = dict.fromkeys(sensor.id for sensor in bridge.sensors_of(TemperatureSensor))
     for index, sensor in enumerate(bridge.sensors):
-        _check_sensor(bridge, ("sensors", index), sensor)
+        key = ("sensors", index, "temperature")
+        require_known(key, sensor.temperature, thermometers, "thermometer")
+        if sensor.temperature and sensor.id in thermometers:
+            raise KeyProblem(key, "a thermometer has no thermometer of its own; remove it")
 
 
-def _check_sensor(bridge: Bridge, key: KeyPath, sensor: Sensor) -> None:
+def with_sensors_placed(bridge: Bridge) -> Bridge:
+    """The bridge, with each sensor that the twin models in its class from `sensors.placed`."""
+    placed = (_placed(bridge, ("sensors", i), sensor) for i, sensor in enumerate(bridge.sensors))
+    return bridge.model_copy(update={"sensors": tuple(placed)})
+
+
+def _placed(bridge: Bridge, key: KeyPath, sensor: BaseSensor) -> BaseSensor:
     require_known((*key, "line"), sensor.line, bridge.girder.lines, "girder line")
-    if isinstance(sensor, SectionSensor | SlipGauge):
-        require_on_bridge(bridge, (*key, "x"), sensor.x)
-    if isinstance(sensor, SectionSensor):
-        soffit = bridge.girder_depth - bridge.girder_at(sensor.line, sensor.x).section.top
-        require_height(bridge, (*key, "height"), sensor.height, (soffit, bridge.depth), "section")
-    if isinstance(sensor, VibratingWire):
-        thermometers = [other.id for other in bridge.sensors if isinstance(other, Thermometer)]
-        require_known((*key, "temperature"), sensor.temperature, thermometers, "thermometer")
-    if isinstance(sensor, JointGauge):
+    missing = [name for name in sensor.position_keys if getattr(sensor, name) is None]
+    # A position that is half given is a slip, and must not take a sensor out of the twin unseen.
+    if missing and (len(missing) < len(sensor.position_keys) or not sensor.place):
+        raise KeyProblem(
+            (*key, missing[0]),
+            f"is missing; give {', '.join(sensor.position_keys)}, or none of them and a `place` "
+            "in words, for a sensor that the twin is not to model",
+        )
+    if isinstance(sensor, LoadCell) and not missing:
+        return _on_tendon(bridge, key, sensor)
+    require_on_bridge(bridge, (*key, "x"), sensor.x)
+    if isinstance(sensor, JointGauge) and sensor.height is not None:
         require_known((*key, "joint"), sensor.joint, [j.id for j in bridge.joints], "joint")
         deck = (bridge.deck_bottom, bridge.depth)
         require_height(bridge, (*key, "height"), sensor.height, deck, "deck")
-    if isinstance(sensor, LoadCell):
-        _check_load_cell(bridge, key, sensor)
+    if missing or type(sensor) not in ON_A_SECTION:
+        return sensor
+    placed = ON_A_SECTION[type(sensor)].model_construct(**dict(sensor))
+    soffit = bridge.girder_depth - bridge.girder_at(placed.line, placed.x).section.top
+    require_height(bridge, (*key, "height"), placed.height, (soffit, bridge.depth), "section")
+    return placed if sensor.along_the_bridge else sensor
 
 
-def _check_load_cell(bridge: Bridge, key: KeyPath, cell: LoadCell) -> None:
-    tendons = {tendon.id: tendon for tendon in bridge.tendons}
-    require_known((*key, "tendon"), cell.tendon, tendons, "tendon")
-    tendon = tendons[cell.tendon]
+def _on_tendon(bridge: Bridge, key: KeyPath, sensor: LoadCell) -> TendonCell:
+    require_known((*key, "tendon"), sensor.tendon, [each.id for each in bridge.tendons], "tendon")
+    tendon = bridge.tendon(sensor.tendon or "")
+    breaking_force = sensor.strands * tendon.area * tendon.strength
+    cell = TendonCell.model_construct(**dict(sensor), breaking_force=breaking_force)
     start, end = tendon.extent(bridge.length)
     if not start - SLACK <= cell.x <= end + SLACK:
         show = bridge.display["position"]
@@ -56,3 +69,4 @@ def _check_load_cell(bridge: Bridge, key: KeyPath, cell: LoadCell) -> None:
         )
     if cell.strands > tendon.count:
         raise KeyProblem((*key, "strands"), f"the tendon has {tendon.count}; use at most that")
+    return cell

@@ -1,6 +1,7 @@
 """A calibration: what the evidence says of each property, and how well the model then fits."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -62,6 +63,10 @@ class Calibration:
     def informed(self) -> bool:
         """Whether the evidence has narrowed anything."""
         return bool(np.linalg.eigvalsh(self.covariance).min(initial=1) < _INFORMED**2)
+
+    @property
+    def basis(self) -> Literal["calibrated", "model"]:
+        return "calibrated" if self.informed else "model"
 
     @property
     def last_reading(self) -> float | None:

@@ -12,10 +12,11 @@ import numpy as np
 from twin.bridge import Bridge
 from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
+from twin.calibration.drifts import Drift
 from twin.calibration.fit import Fit
 from twin.calibration.observations import Observations
-from twin.calibration.probes import ProbedModel, Trace, horizon
-from twin.health.drifts import Drift
+from twin.calibration.probes import ProbedModel, horizon
+from twin.sensing.trace import Trace
 from twin.units import DAY, MICROSTRAIN
 
 _SCORE = 5.0  # standard deviations, as for one gauge's drift

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from twin.arrays import Floats
-from twin.calibration.probes import Probe, Trace
+from twin.calibration.probes import Probe
+from twin.sensing.trace import Trace
 from twin.units import DAY, HOUR, MICROSTRAIN, YEAR
 
 _BEFORE_STAGE, _AFTER_STAGE = HOUR, 12 * HOUR  # a stage takes time, and its hour is seldom exact

@@ -13,11 +13,12 @@ from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.joint_levels import joint_limit
-from twin.bridge.sensors import StrainGauge, VibratingWire
+from twin.bridge.sensors import SectionStrainGauge, SectionWire
 from twin.calibration.calibration import Calibration
-from twin.calibration.probes import Curve, Trace, coarse_member, dense_times, horizon
+from twin.calibration.probes import Curve, coarse_member, dense_times, horizon
 from twin.line.states import State, states_from
 from twin.sensing.statistics import Z_90
+from twin.sensing.trace import Trace
 from twin.stored import stored
 from twin.units import PSI
 
@@ -86,7 +87,7 @@ class Outlook:
 
 def reported_sections(bridge: Bridge) -> list[tuple[str, float]]:
     """Those with strain gauges, or else the middle of each span of the first line."""
-    gauges = (s for s in bridge.sensors if isinstance(s, VibratingWire | StrainGauge))
+    gauges = bridge.sensors_of(SectionWire, SectionStrainGauge)
     middles = np.array(bridge.supports[:-1]) + np.array(bridge.spans) / 2
     return sorted({(s.line, s.x) for s in gauges}) or [
         (bridge.line(None), x) for x in middles.tolist()

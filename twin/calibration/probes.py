@@ -17,21 +17,16 @@ from twin.analysis.timeline import Timeline
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.description import SLACK
-from twin.bridge.sensors import LoadCell, SectionSensor, VibratingWire
-from twin.bridge.steel import Tendon
-from twin.stored import stored
+from twin.bridge.sensors import SectionSensor, SectionWire, TendonCell
+from twin.sensing.trace import Trace
 from twin.units import YEAR
 
-Gauge = VibratingWire | LoadCell
+Gauge = SectionWire | TendonCell
 
 
 def gauges_of(bridge: Bridge) -> list[Gauge]:
     """The sensors that calibration learns from."""
-    return [sensor for sensor in bridge.sensors if isinstance(sensor, VibratingWire | LoadCell)]
-
-
-def tendon_of(bridge: Bridge, cell: LoadCell) -> Tendon:
-    return next(tendon for tendon in bridge.tendons if tendon.id == cell.tendon)
+    return bridge.sensors_of(SectionWire, TendonCell)
 
 
 def role_of(bridge: Bridge, sensor: SectionSensor) -> Role:
@@ -54,9 +49,9 @@ class Probe:
 
     @classmethod
     def of(cls, bridge: Bridge, gauge: Gauge) -> "Probe":
-        if isinstance(gauge, VibratingWire):
+        if isinstance(gauge, SectionWire):
             return cls(gauge.id, gauge.line, gauge.x, role_of(bridge, gauge), gauge.height)
-        tendon = tendon_of(bridge, gauge)
+        tendon = bridge.tendon(gauge.tendon)
         start, end = tendon.extent(bridge.length)
         x = float(np.clip(gauge.x, max(start, 0.0), min(end, bridge.length)))
         area = gauge.strands * tendon.area
@@ -87,18 +82,6 @@ class Curve:
         """Of the first set."""
         times = dense_times(self.timeline)
         return Trace(times, self.at(times)[0])
-
-
-@stored("Trace")
-@dataclass(frozen=True)
-class Trace:
-    """A quantity at times so close that it is straight between them. NaN outside them."""
-
-    times: Floats
-    values: Floats
-
-    def at(self, instants: ArrayLike) -> Floats:
-        return np.asarray(np.interp(np.asarray(instants), self.times, self.values, np.nan, np.nan))
 
 
 def dense_times(timeline: Timeline) -> Floats:

@@ -1,45 +1,39 @@
 """A review of a bridge's whole record: screen the gauges, then calibrate on what is left."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell
+from twin.bridge.sensors import TendonCell
 from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
+from twin.calibration.drifts import Drift, worst_drift
 from twin.calibration.fit import Fit, fit
 from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.load_cells import CellBaseline
-from twin.calibration.movement import movement_baselines
 from twin.calibration.observations import ErrorModel, Observations, away_from, bin_edges, observe
-from twin.calibration.probes import (
-    Probe,
-    ProbedModel,
-    Trace,
-    gauges_of,
-    horizon,
-    stage_times,
-    tendon_of,
-)
+from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
 from twin.calibration.temperature import (
     ThermalResponse,
     joining_time,
     thermal_expansions,
     thermal_responses,
 )
+from twin.health.baselines import movement_baselines
 from twin.health.clocks import screen_clocks
-from twin.health.drifts import Drift, worst_drift
 from twin.health.evidence import Evidence
-from twin.health.findings import Fault, Findings, StructuralChange
+from twin.health.findings import Fault, StructuralChange
+from twin.health.screening import Screening
 from twin.health.signal import lively_sensors, screen_signals
 from twin.health.steps import screen_steps
 from twin.health.thermometers import screen_thermometers
 from twin.loadtests.evidence import LoadTestEvidence
 from twin.sensing.record import Record
+from twin.sensing.trace import Trace
 from twin.stored import stored
 from twin.units import HOUR, MICROSTRAIN
 
@@ -49,20 +43,15 @@ _CELL_NOISE = 4.0  # times a wire's, as strain in the strand
 
 
 @stored("Review")
-@dataclass(frozen=True)
-class Review:
+@dataclass(frozen=True, kw_only=True)
+class Review(Screening):
     """All that a routine run needs to know of the time before `end`."""
 
-    end: float
     calibration: Calibration
-    findings: Findings
     stages: Floats
     expected: dict[str, Trace]  # by gauge: the calibrated model, with no unrecorded damage
-    lively: tuple[str, ...]
     cell_baselines: dict[str, CellBaseline]
     force_changes: dict[str, float]  # by load cell: when it left the model
-    closed_readings: dict[str, float]  # by joint gauge
-    moved_since: dict[str, float] = field(default_factory=dict)  # by joint or slip gauge
 
 
 def review(
@@ -76,24 +65,26 @@ def review(
     from_tests = list(load_tests.prestress_observations(tests))
     model = ProbedModel(bridge, [*probes, *(each.probe for each in from_tests)])
     prior = {name: curve.trace() for name, curve in model.curves(horizon(bridge)).items()}
-    cells = [sensor for sensor in bridge.sensors if isinstance(sensor, LoadCell)]
+    cells = bridge.sensors_of(TendonCell)
 
     leave_out_tests(evidence, tests)
     screen_signals(evidence, lively)
     screen_clocks(evidence)
     screen_thermometers(evidence)
-    drops = {cell.id: load_cells.screen_cell(evidence, cell, prior[cell.id]) for cell in cells}
+    drops = {
+        cell.id: load_cells.screen_cell(bridge, evidence, cell, prior[cell.id]) for cell in cells
+    }
     force_changes = {name: since for name, since in drops.items() if since is not None}
     # A lost tendon or a load test moves the strains too; they go on from a new zero.
     breaks = [*force_changes.values(), *(test.end for test in tests)]
-    thermal = thermal_responses(evidence, prior, stages)
+    thermal = thermal_responses(bridge, evidence, prior, stages)
     screen_steps(evidence, {n: t.hourly for n, t in thermal.items()}, prior, [*stages, *breaks])
 
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
     fitted: Fit | None = None
     while True:
-        observed = [*_observations(evidence, prior, thermal, stages, breaks), *from_tests]
+        observed = [*_observations(bridge, evidence, prior, thermal, stages, breaks), *from_tests]
         fitted = fit(model, parameters, observed, stiffness, fitted.point if fitted else None)
         drift = worst_drift(bridge, observed, fitted)
         if drift is None and not (force_changes or evidence.findings.changes):
@@ -101,16 +92,16 @@ def review(
         if drift is None:
             break
         _set_aside(evidence, drift, force_changes)
-        thermal = thermal_responses(evidence, prior, stages)
+        thermal = thermal_responses(bridge, evidence, prior, stages)
 
     ensemble = parameters.ensemble(fitted.point)
     gauges = tuple(
         FittedGauge(each.probe.id, each.times, each.values, float(np.sqrt(np.mean(residual**2))))
         for each, residual in zip(observed, fitted.residuals, strict=True)
     )
-    expansions = thermal_expansions(evidence, thermal, ensemble)
+    expansions = thermal_expansions(bridge, evidence, thermal, ensemble)
     expected = {n: curve.trace() for n, curve in model.curves(horizon(bridge), ensemble).items()}
-    baselines = {c.id: load_cells.cell_baseline(evidence, c, expected[c.id]) for c in cells}
+    baselines = {c.id: load_cells.cell_baseline(bridge, evidence, c, expected[c.id]) for c in cells}
     closed_readings, moved_since = movement_baselines(evidence)
     return Review(
         end=record.end,
@@ -134,19 +125,20 @@ def leave_out_tests(evidence: Evidence, tests: Sequence[LoadTestEvidence]) -> No
 
 
 def _observations(
+    bridge: Bridge,
     evidence: Evidence,
     prior: Mapping[str, Trace],
     thermal: Mapping[str, ThermalResponse],
     stages: Floats,
     breaks: Sequence[float],
 ) -> Iterator[Observations]:
-    bridge, hours = evidence.bridge, evidence.record.hours
+    hours = evidence.record.hours
     calm, joined = away_from(stages, hours), joining_time(bridge)
     for gauge in gauges_of(bridge):
         readings = np.where(calm, evidence.hourly[gauge.id], np.nan)
         changes = [change.at for change in gauge.changes]
-        if isinstance(gauge, LoadCell):
-            tendon, temperature = tendon_of(bridge, gauge), np.full(len(hours), np.nan)
+        if isinstance(gauge, TendonCell):
+            tendon, temperature = bridge.tendon(gauge.tendon), np.full(len(hours), np.nan)
             readings[hours >= (tendon.grouted or np.inf)] = np.nan
             unit = _CELL_NOISE * tendon.modulus * tendon.area * gauge.strands
             zeros = [-np.inf] if load_cells.is_relative(gauge) else []
@@ -169,7 +161,7 @@ def _set_aside(evidence: Evidence, drift: Drift, force_changes: dict[str, float]
     name, size = next(iter(drift.sizes.items()))
     if len(drift.sizes) > 1:
         evidence.add_change(StructuralChange(drift.since, False, drift.sizes))
-    elif isinstance(evidence.bridge.sensor(name), LoadCell):
+    elif isinstance(evidence.bridge.sensor(name), TendonCell):
         # Fail safe: the tendon's check decides, and no sensor fault hides it.
         force_changes[name] = drift.since
     else:

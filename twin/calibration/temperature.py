@@ -10,11 +10,11 @@ from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.sensors import Thermometer, VibratingWire
-from twin.calibration.probes import Trace, role_of
+from twin.bridge.sensors import SectionThermometer, SectionWire
+from twin.calibration.probes import role_of
 from twin.health.evidence import Evidence
-from twin.sensing.gauges import host_concrete
 from twin.sensing.statistics import mean, scatter
+from twin.sensing.trace import Trace
 from twin.units import HOUR, MICROSTRAIN
 
 _MOST_THERMOMETERS = 4
@@ -39,26 +39,26 @@ def joining_time(bridge: Bridge) -> float:
 
 
 def thermal_responses(
-    evidence: Evidence, expected: Mapping[str, Trace], stages: Floats
+    bridge: Bridge, evidence: Evidence, expected: Mapping[str, Trace], stages: Floats
 ) -> dict[str, ThermalResponse]:
     """By gauge: its changes from one day to the next, regressed on the nearest thermometers'."""
     hours = evidence.record.hours
     last_stage = np.append(-np.inf, stages)[np.searchsorted(stages, hours)]
     calm = (hours - last_stage)[_LAG:] > 3 * _LAG * HOUR
-    calm &= hours[_LAG:] > joining_time(evidence.bridge)
+    calm &= hours[_LAG:] > joining_time(bridge)
     responses = {}
     for gauge in evidence.bridge.sensors:
-        if isinstance(gauge, VibratingWire):
+        if isinstance(gauge, SectionWire):
             residual = evidence.hourly[gauge.id] - expected[gauge.id].at(hours)
             responses[gauge.id] = _regressed(residual, _temperatures(evidence, gauge), calm)
     return responses
 
 
-def _temperatures(evidence: Evidence, gauge: VibratingWire) -> Floats:
+def _temperatures(evidence: Evidence, gauge: SectionWire) -> Floats:
     """(hours, thermometers)."""
     read = np.isfinite(evidence.hourly[gauge.id])
     nearest = sorted(
-        (s for s in evidence.bridge.sensors if isinstance(s, Thermometer)),
+        (evidence.bridge.sensors_of(SectionThermometer)),
         key=lambda s: (s.line != gauge.line, abs(s.x - gauge.x), abs(s.height - gauge.height)),
     )
     columns: list[Floats] = []
@@ -90,19 +90,18 @@ def _regressed(residual: Floats, temperatures: Floats, calm: np.ndarray) -> Ther
 
 
 def thermal_expansions(
-    evidence: Evidence, responses: Mapping[str, ThermalResponse], ensemble: Ensemble
+    bridge: Bridge, evidence: Evidence, responses: Mapping[str, ThermalResponse], ensemble: Ensemble
 ) -> dict[str, tuple[float, float, float]]:
     """By concrete: the expansion per °C, its deviation, and the deviation before any reading.
 
     Under a uniform change, a gauge reads its own concrete's error of expansion plus the restraint
     between the concretes. Both are linear in the expansions.
     """
-    bridge = evidence.bridge
     names = list(bridge.concrete)
     stated = np.array([bridge.concrete[name].thermal_expansion for name in names])
     precision, pull = np.eye(len(names)) / _EXPANSION**2, np.zeros(len(names))
     instant = max(evidence.record.end, bridge.completed)
-    gauges = [s for s in bridge.sensors if isinstance(s, VibratingWire) and s.temperature]
+    gauges = [s for s in bridge.sensors_of(SectionWire) if s.temperature]
     for line in {gauge.line for gauge in gauges}:
         on_line = [gauge for gauge in gauges if gauge.line == line]
         member = build_member(bridge, line, [gauge.x for gauge in on_line])
@@ -119,7 +118,7 @@ def thermal_expansions(
             strains = (response.strain(role_of(bridge, g), g.height) for g in on_line)
             restraint.append([strain[0, station] for station, strain in enumerate(strains)])
         for gauge, (base, *others) in zip(on_line, np.array(restraint).T, strict=True):
-            own = np.array([name == host_concrete(bridge, gauge) for name in names])
+            own = np.array([name == bridge.host_concrete(gauge) for name in names])
             slopes = (np.array(others) - base) / 1e-6 + own
             measured = responses[gauge.id]
             if np.isfinite(base) and measured.uniform_deviation < _RESPONSE:

@@ -7,7 +7,7 @@ import numpy as np
 from twin.analysis.elastic import Profile
 from twin.analysis.temperature import measured_profile
 from twin.bridge import Bridge
-from twin.bridge.sensors import Thermometer
+from twin.bridge.sensors import SectionThermometer
 from twin.calibration.calibration import Calibration
 from twin.checks.result import Basis, CheckResult
 from twin.checks.service import service_checks
@@ -44,7 +44,7 @@ def _steepest_profiles(bridge: Bridge, recent: Record) -> Profile | None:
     evidence = Evidence(bridge, recent)
     screen_signals(evidence, ())
     screen_thermometers(evidence)
-    read = (s for s in bridge.sensors if isinstance(s, Thermometer))
+    read = bridge.sensors_of(SectionThermometer)
     sound = sorted(
         (s for s in read if np.isfinite(evidence.hourly[s.id]).any()), key=lambda s: s.height
     )

@@ -1,13 +1,16 @@
 """Opening and relative movement at joints, and slip of the deck on its girders."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from twin.arrays import Floats, Mask
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import JointGauge, SlipGauge
-from twin.checks.assessment import SensorHealth
 from twin.checks.result import CheckResult, Status
+from twin.checks.situation import Situation
 from twin.health.findings import service_period
+from twin.health.state import SensorHealth
 from twin.sensing.record import Record
 from twin.sensing.statistics import Z_90, scatter, start_of_last_run
 from twin.units import DAY, HOUR
@@ -15,20 +18,31 @@ from twin.units import DAY, HOUR
 _RESOLUTION = 0.003e-3  # m
 _DAYS = 2  # with readings, over which the greatest counts: a joint may open only at night
 _SETTLED = 0.7  # of the limit
-_ADVICE = {
-    "joint-opening": "Inspect the joint for cracking and leakage, and the tendons that cross it.",
-    "joint-movement": "Inspect the joint's shear key, and watch the panels as a truck crosses.",
-    "interface-slip": "Inspect the haunch and the shear pockets near the gauge.",
-}
 
 
-def _subject(bridge: Bridge, gauge: JointGauge | SlipGauge) -> tuple[str, str, float]:
+def movement_checks(situation: Situation) -> Iterator[CheckResult]:
+    bridge, as_of, screening = situation.bridge, situation.as_of, situation.screening
+    completed = situation.twin.bridge.completed if situation.twin else -np.inf
+    gauges: list[JointGauge | SlipGauge] = [
+        *bridge.sensors_of(JointGauge),
+        *bridge.sensors_of(SlipGauge),
+    ]
+    for gauge in gauges:
+        if as_of >= (gauge.zero or completed):
+            reviewed = service_period(gauge, as_of)[0] < screening.end
+            closed = screening.closed_readings.get(gauge.id, 0.0) if reviewed else 0.0
+            since = screening.moved_since.get(gauge.id, as_of) if reviewed else as_of
+            record, health = situation.evidence.record, situation.health[gauge.id]
+            yield movement_check(bridge, gauge, record, closed, since, health)
+
+
+def _subject(bridge: MonitoredBridge, gauge: JointGauge | SlipGauge) -> tuple[str, str, float]:
     limits = bridge.limits
     if isinstance(gauge, SlipGauge):
         return "interface-slip", gauge.id, limits.interface_slip
     if gauge.direction == "opening":
-        return "joint-opening", gauge.joint, limits.joint_opening
-    return "joint-movement", gauge.joint, limits.joint_movement
+        return "joint-opening", gauge.joint or gauge.id, limits.joint_opening
+    return "joint-movement", gauge.joint or gauge.id, limits.joint_movement
 
 
 def _daily_greatest(
@@ -49,13 +63,13 @@ def _daily_greatest(
     return entries[np.isfinite(greatest)], greatest[np.isfinite(greatest)]
 
 
-def is_past_limit(bridge: Bridge, gauge: JointGauge | SlipGauge, values: Floats) -> Mask:
+def is_past_limit(bridge: MonitoredBridge, gauge: JointGauge | SlipGauge, values: Floats) -> Mask:
     check, _, limit = _subject(bridge, gauge)
     return np.asarray((values if check == "joint-opening" else np.abs(values)) > limit)
 
 
 def movement_check(
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     gauge: JointGauge | SlipGauge,
     record: Record,
     closed: float,
@@ -95,7 +109,6 @@ def movement_check(
         basis="measured",
         reason=f"Gauge {gauge.id} has moved {show(value)} at most in its last two days of "
         f"readings; the limit is {show(limit)}.",
-        advice="" if status == "ok" else _ADVICE[check],
         since=since,
         settled=value < _SETTLED * limit,
     )

@@ -8,7 +8,7 @@ from math import hypot, sqrt
 from typing import NamedTuple
 
 from twin.bridge import Bridge
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.checks.result import CheckResult, Status
 from twin.checks.strand_range import no_figure
 from twin.fatigue.count import Count, Slopes
@@ -55,8 +55,8 @@ def _measured(days: Iterable[Count], lower: float, upper: float, depth: float) -
 
 def neutral_axis_check(
     bridge: Bridge,
-    lower: StrainGauge,
-    upper: StrainGauge,
+    lower: SectionStrainGauge,
+    upper: SectionStrainGauge,
     modelled: float,
     early_days: Sequence[Count],
     recent_days: Sequence[Count],

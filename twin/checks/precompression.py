@@ -1,16 +1,24 @@
 """Each joint's sustained precompression, now and to the end of service life."""
 
+from collections.abc import Iterator
 from math import isnan
 
 from twin.bridge import Bridge
 from twin.calibration.outlook import JointOutlook
 from twin.checks.result import Basis, CheckResult, Status
+from twin.checks.situation import Situation
 from twin.times import local_date
 from twin.units import MPA, PSI
 
 CHECK = "joint-precompression"
 _HYSTERESIS = 10 * PSI
-_ADVICE = "Inspect the joint for cracking and leakage, and review the deck's post-tensioning."
+
+
+def precompression_checks(situation: Situation) -> Iterator[CheckResult]:
+    twin, as_of = situation.twin, situation.as_of
+    if twin and twin.bridge.joints and as_of >= twin.bridge.completed:
+        for joint in twin.outlook().joints:
+            yield precompression_check(twin.bridge, joint, as_of, twin.basis, twin.lacking)
 
 
 def precompression_check(
@@ -52,7 +60,6 @@ def precompression_check(
         unit="MPa",
         basis=basis,
         reason=reason,
-        advice=_ADVICE if status in ("warning", "critical") else "",
         since=since,
         settled=min(low, joint.at(horizon)[0]) > joint.limit + _HYSTERESIS,
     )

@@ -1,9 +1,11 @@
 """Strains that left the model together, as damage or an unrecorded load would make them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
+from twin.bridge.sensors import SectionWire
 from twin.checks.result import CheckResult, Status
+from twin.checks.situation import Situation
 from twin.health.findings import StructuralChange
 from twin.times import local_date
 from twin.units import MICROSTRAIN
@@ -15,8 +17,15 @@ _ADVICE = (
 )
 
 
+def strain_checks(situation: Situation) -> Iterator[CheckResult]:
+    wires = situation.bridge.sensors_of(SectionWire)
+    if len(wires) > 1:
+        sound = sum(situation.health[wire.id].health == "ok" for wire in wires)
+        yield strain_check(situation.bridge, situation.evidence.findings.changes, sound)
+
+
 def strain_check(
-    bridge: Bridge, changes: Sequence[StructuralChange], sound_gauges: int
+    bridge: MonitoredBridge, changes: Sequence[StructuralChange], sound_gauges: int
 ) -> CheckResult:
     """It has no limit: any change that stands out of the noise is a warning."""
     status: Status = "ok"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from twin.bridge import Bridge
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.fatigue.count import Count
 from twin.times import local
 from twin.units import DAY_NS, HOUR_NS, NANOSECONDS
@@ -25,7 +25,7 @@ class GaugeHealth(NamedTuple):
 class GaugeTraffic:
     """What a gauge had shown by the time of a check."""
 
-    gauge: StrainGauge
+    gauge: SectionStrainGauge
     lifetime: Count | None
     window: Count | None
     doubt: str  # why it cannot vouch for the traffic of today; empty if it can
@@ -36,16 +36,16 @@ class GaugeTraffic:
         return self.window.greatest if self.window and self.window.traffic else None
 
 
-def strain_gauges(bridge: Bridge) -> list[StrainGauge]:
-    return [sensor for sensor in bridge.sensors if isinstance(sensor, StrainGauge)]
+def strain_gauges(bridge: Bridge) -> list[SectionStrainGauge]:
+    return bridge.sensors_of(SectionStrainGauge)
 
 
-def at_section(bridge: Bridge, gauge: StrainGauge) -> list[StrainGauge]:
+def at_section(bridge: Bridge, gauge: SectionStrainGauge) -> list[SectionStrainGauge]:
     near = _SAME_SECTION * bridge.depth
     return [g for g in strain_gauges(bridge) if g.line == gauge.line and abs(g.x - gauge.x) <= near]
 
 
-def gauge_below(bridge: Bridge, gauge: StrainGauge) -> StrainGauge | None:
+def gauge_below(bridge: Bridge, gauge: SectionStrainGauge) -> SectionStrainGauge | None:
     """The lowest of its section, if that is far enough down to give a strain profile."""
     lowest = min(at_section(bridge, gauge), key=lambda other: (other.height, other.id))
     return lowest if gauge.height - lowest.height >= _APART * bridge.depth else None
@@ -68,7 +68,9 @@ def health_of(lifetime: Count | None) -> GaugeHealth:
     return GaugeHealth("ok")
 
 
-def doubt_about(bridge: Bridge, gauge: StrainGauge, lifetime: Count | None, as_of: float) -> str:
+def doubt_about(
+    bridge: Bridge, gauge: SectionStrainGauge, lifetime: Count | None, as_of: float
+) -> str:
     if lifetime is None:
         return (
             f"{gauge.id} has given no readings at 5 Hz or faster in service, and slower ones miss "

@@ -11,7 +11,7 @@ import numpy as np
 
 from twin.analysis.member import Steel
 from twin.arrays import Floats
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.cracking.cracking_load import modulus_of_rupture
 from twin.cracking.strand_range import uncracked_change
 from twin.errors import SpanwatchError
@@ -27,7 +27,7 @@ class SteelRanges:
     """Of one girder line, by the evidence of one gauge."""
 
     line: GaugedLine
-    gauge: StrainGauge
+    gauge: SectionStrainGauge
 
     def uncracked(self, station: int, height: float, modulus: float, strains: Floats) -> Floats:
         hogging, sagging = self.line.moments(self.gauge, station)

@@ -21,7 +21,7 @@ from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
-from twin.bridge.sensors import StrainGauge
+from twin.bridge.sensors import SectionStrainGauge
 from twin.fatigue.damage import POST_TENSIONED, PRETENSIONED, Curve
 from twin.fatigue.gauges import at_section, strain_gauges
 from twin.line.from_history import section_at
@@ -214,23 +214,23 @@ class GaugedLine:
                         )
         return found
 
-    def _lever(self, gauge: StrainGauge) -> float:
+    def _lever(self, gauge: SectionStrainGauge) -> float:
         return abs(self.neutral_axis(self.station(gauge.x)) - gauge.height)
 
-    def sees_bending(self, gauge: StrainGauge) -> bool:
+    def sees_bending(self, gauge: SectionStrainGauge) -> bool:
         return self._lever(gauge) >= _LEAST_LEVER * self.bridge.depth
 
-    def serves(self, gauge: StrainGauge) -> bool:
+    def serves(self, gauge: SectionStrainGauge) -> bool:
         """Whether it sees bending, and not far worse than another gauge of its section."""
         best = max(map(self._lever, at_section(self.bridge, gauge)))
         return self.sees_bending(gauge) and self._lever(gauge) >= _LEAST_SHARE * best
 
-    def speaks_for_line(self, gauge: StrainGauge) -> bool:
+    def speaks_for_line(self, gauge: SectionStrainGauge) -> bool:
         swing = self._swings[0]
         enough = swing[self.station(gauge.x)] >= _LEAST_MOMENT * swing.max()
         return bool(enough) and self.serves(gauge)
 
-    def stress_per_strain(self, gauge: StrainGauge, steel: LowestSteel) -> Interval:
+    def stress_per_strain(self, gauge: SectionStrainGauge, steel: LowestSteel) -> Interval:
         """Ep·(yc − ys)/(yc − yg), at the gauge's own section (Sullivan 2007)."""
         axis = self.neutral_axis(self.station(gauge.x))
         value = steel.modulus * abs((axis - steel.height) / (axis - gauge.height))
@@ -238,13 +238,13 @@ class GaugedLine:
         spread = Z90 * hypot(_GAUGE_ERROR * value, per_axis * _AXIS_ERROR * self.bridge.depth)
         return Interval(value, max(value - spread, 0.0), value + spread)
 
-    def moments(self, gauge: StrainGauge, station: int) -> Effects:
+    def moments(self, gauge: SectionStrainGauge, station: int) -> Effects:
         if gauge.id not in self._moments:
             self._moments[gauge.id] = self._carried(gauge, *self._envelope)
         least, greatest = self._moments[gauge.id]
         return Effects(least[:, station], greatest[:, station])
 
-    def unbonded_strain(self, gauge: StrainGauge, tendon: Steel) -> Effects:
+    def unbonded_strain(self, gauge: SectionStrainGauge, tendon: Steel) -> Effects:
         """The mean strain of the concrete from anchor to anchor, which such a tendon takes."""
         key = (gauge.id, tendon.name)
         if key not in self._unbonded:
@@ -267,7 +267,7 @@ class GaugedLine:
         found = [[v.extremes(self._positions, each) for each in influences] for v in _VEHICLES]
         return Effects(*np.moveaxis(np.array(found), 2, 0))
 
-    def _carried(self, gauge: StrainGauge, least: Floats, greatest: Floats) -> Effects:
+    def _carried(self, gauge: SectionStrainGauge, least: Floats, greatest: Floats) -> Effects:
         """The fatigue truck gives the estimate; the design truck and tandem widen its bounds."""
         here = self.station(gauge.x)
         swings = self._swings[:, here, None]

@@ -3,10 +3,9 @@
 import numpy as np
 
 from twin.arrays import Floats
-from twin.bridge.sensors import Thermometer, VibratingWire
+from twin.bridge.sensors import SectionThermometer, SectionWire
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault, service_period
-from twin.sensing.gauges import host_expansion
 from twin.sensing.statistics import scatter
 
 _WEEK = 7
@@ -16,12 +15,12 @@ _SHIFT = 2.0  # hours
 
 def screen_clocks(evidence: Evidence) -> None:
     bridge = evidence.bridge
-    for thermometer in (s for s in bridge.sensors if isinstance(s, Thermometer)):
+    for thermometer in bridge.sensors_of(SectionThermometer):
         _screen(evidence, thermometer.id, evidence.hourly[thermometer.id])
-    for gauge in (s for s in bridge.sensors if isinstance(s, VibratingWire)):
+    for gauge in bridge.sensors_of(SectionWire):
         wire = evidence.hourly[gauge.id]
         if gauge.temperature:  # whose correction keeps to the thermometer's clock
-            mismatch = gauge.wire_expansion - host_expansion(bridge, gauge)
+            mismatch = gauge.wire_expansion - bridge.host_expansion(gauge)
             wire = wire - mismatch * evidence.hourly[gauge.temperature]
         _screen(evidence, gauge.id, wire)
 
@@ -30,7 +29,7 @@ def _screen(evidence: Evidence, name: str, hourly: Floats) -> None:
     changes = np.diff(hourly, prepend=np.nan).reshape(-1, 24)
     days = evidence.record.day_starts
     placed = service_period(evidence.bridge.sensor(name), days[-1])[0]
-    in_service = days >= max(placed, evidence.bridge.completed)
+    in_service = days >= placed
     whole = np.flatnonzero((np.isfinite(changes).sum(axis=1) >= 20) & in_service)
     whole = whole[len(whole) % _WEEK :]
     if len(whole) < _WEEK * _FEWEST_WEEKS:

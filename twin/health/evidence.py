@@ -3,15 +3,15 @@
 import numpy as np
 
 from twin.arrays import Floats
-from twin.bridge import Bridge
-from twin.bridge.sensors import VibratingWire
+from twin.bridge import MonitoredBridge
+from twin.bridge.sensors import SectionWire
 from twin.health.findings import Fault, Findings, StructuralChange, service_period
 from twin.sensing.record import Record
 from twin.units import DAY
 
 
 class Evidence:
-    def __init__(self, bridge: Bridge, record: Record) -> None:
+    def __init__(self, bridge: MonitoredBridge, record: Record) -> None:
         self.bridge, self.record = bridge, record
         self.hourly: dict[str, Floats] = {name: record.hourly(name) for name in record.entries}
         self.findings = Findings()
@@ -28,7 +28,7 @@ class Evidence:
         """A wrong temperature spoils the strains that it corrects."""
         self.hourly[sensor_id][hours] = np.nan
         for sensor in self.bridge.sensors:
-            if isinstance(sensor, VibratingWire) and sensor.temperature == sensor_id:
+            if isinstance(sensor, SectionWire) and sensor.temperature == sensor_id:
                 self.hourly[sensor.id][hours] = np.nan
 
     def add_fault(self, fault: Fault) -> None:
@@ -39,5 +39,5 @@ class Evidence:
         """The model no longer describes the structure, so no gauge may teach it."""
         self.findings.changes.append(change)
         for sensor in self.bridge.sensors:
-            if isinstance(sensor, VibratingWire):
+            if isinstance(sensor, SectionWire):
                 self.leave_out(sensor.id, change.since)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from twin.bridge.sensors import Sensor
-from twin.checks.assessment import Health
+from twin.health.state import Health
 from twin.stored import stored
 
 
@@ -25,6 +25,7 @@ class StructuralChange:
     since: float
     sudden: bool
     strains: dict[str, float]  # by gauge
+    check: str = "unexplained-strain"
 
 
 @stored("Findings")

@@ -5,17 +5,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from twin.bridge import Bridge
-from twin.bridge.sensors import VibratingWire
+from twin.bridge import MonitoredBridge
+from twin.bridge.sensors import SectionWire
 
 _OUT_OF_PLANE = 0.2  # of the greatest strain
 
 
-def stay_plane(bridge: Bridge, strains: Mapping[str, float]) -> bool:
+def stay_plane(bridge: MonitoredBridge, strains: Mapping[str, float]) -> bool:
     """`strains` has every gauge that could be read, moved or not. Two heights are always plane."""
     sections = defaultdict(list)
     for gauge in bridge.sensors:
-        if isinstance(gauge, VibratingWire) and gauge.id in strains:
+        if isinstance(gauge, SectionWire) and gauge.id in strains:
             sections[gauge.line, round(gauge.x, 2)].append((gauge.height, strains[gauge.id]))
     tolerance = _OUT_OF_PLANE * max(map(abs, strains.values()))
     for points in sections.values():

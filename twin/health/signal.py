@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from twin.arrays import Mask
-from twin.bridge.sensors import Sensor, Thermometer, VibratingWire
-from twin.checks.assessment import Health
+from twin.bridge.sensors import SectionThermometer, SectionWire, Sensor
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault
+from twin.health.state import Health
 from twin.sensing.record import Record, slow_sensors
 from twin.sensing.statistics import start_of_last_run
 
@@ -62,7 +62,7 @@ def _out_of_range(entries: np.ndarray) -> Mask:
 
 def _stuck(sensor: Sensor, entries: np.ndarray, lively: Collection[str]) -> Mask:
     """A closed joint or a tendon may stay within a coarse gauge's last digit; a wire cannot."""
-    if sensor.id not in lively and not isinstance(sensor, VibratingWire | Thermometer):
+    if sensor.id not in lively and not isinstance(sensor, SectionWire | SectionThermometer):
         return np.zeros(len(entries), bool)
     flat = entries["raw_low"] == entries["raw_high"]
     continues = np.append(False, flat[1:] & flat[:-1] & (np.diff(entries["raw_low"]) == 0))

@@ -6,13 +6,13 @@ from math import isnan
 import numpy as np
 
 from twin.arrays import Floats
-from twin.calibration.probes import Trace
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault, StructuralChange
 from twin.health.jumps import Jump, Jumps, undone_by
 from twin.health.plane_sections import stay_plane
 from twin.health.thermometers import disagreements
 from twin.sensing.statistics import daily_means
+from twin.sensing.trace import Trace
 from twin.units import DAY, MICROSTRAIN
 
 _ALONE = (15 * MICROSTRAIN, 7.0)  # the least step, and in standard deviations

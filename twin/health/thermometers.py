@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from twin.arrays import Floats
-from twin.bridge.sensors import Thermometer
+from twin.bridge.sensors import SectionThermometer
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault
 from twin.health.jumps import Jumps, undone_by
@@ -18,7 +18,7 @@ _DAYS = 14
 
 def disagreements(evidence: Evidence) -> dict[str, Floats]:
     """Daily means of each thermometer less the median of the others."""
-    names = [s.id for s in evidence.bridge.sensors if isinstance(s, Thermometer)]
+    names = [s.id for s in evidence.bridge.sensors_of(SectionThermometer)]
     if len(names) < 2:
         return {}
     # Of hours that both have, or a partial day would set them apart.

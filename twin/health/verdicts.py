@@ -1,21 +1,18 @@
 """Each sensor's health now: the last review, brought up to date on the days since."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from twin.bridge.sensors import Sensor, VibratingWire
-from twin.calibration.review import Review, leave_out_tests
-from twin.calibration.temperature import thermal_responses
-from twin.checks.assessment import Health, SensorHealth
+from twin.bridge.sensors import SectionWire, Sensor
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault, service_period
+from twin.health.screening import Screening
 from twin.health.signal import screen_signals
-from twin.health.steps import screen_steps
+from twin.health.state import Health, SensorHealth
 from twin.health.thermometers import screen_thermometers
-from twin.loadtests.evidence import LoadTestEvidence
 from twin.times import local
 from twin.units import DAY
 
@@ -46,16 +43,9 @@ class Contact:
     fault: Fault | None = None
 
 
-def screen_recent(
-    evidence: Evidence,
-    review: Review,
-    tests: Sequence[LoadTestEvidence],
-    force_changes: Sequence[float],
-    as_of: float,
-) -> None:
-    """Leaves in `evidence.findings` what stands at `as_of`."""
-    bridge, found = evidence.bridge, evidence.findings
-    leave_out_tests(evidence, tests)
+def screen_recent(evidence: Evidence, review: Screening) -> None:
+    """Take the review's findings into the recent days, and screen those days themselves."""
+    found = evidence.findings
     screen_signals(evidence, review.lively)
     earlier = {(fault.sensor, fault.kind): fault for fault in review.findings.faults}
     start = evidence.record.day_starts[0] + 7 * DAY
@@ -68,9 +58,11 @@ def screen_recent(
     for change in review.findings.changes:
         evidence.add_change(change)
     screen_thermometers(evidence)
-    thermal = thermal_responses(evidence, review.expected, review.stages)
-    known = [*review.stages, *force_changes, *(test.end for test in tests)]
-    screen_steps(evidence, {n: t.hourly for n, t in thermal.items()}, review.expected, known)
+
+
+def keep_what_stands(evidence: Evidence, as_of: float) -> None:
+    """Drop the findings that a new zero has since ended."""
+    bridge, found = evidence.bridge, evidence.findings
 
     def stands(sensor_id: str, since: float) -> bool:
         return service_period(bridge.sensor(sensor_id), since)[1] > as_of
@@ -95,7 +87,7 @@ def sensor_health(
         )
         kind: Health = fault.kind if fault else "ok"
         reason = fault.reason if fault else ""
-        cracked = isinstance(sensor, VibratingWire) and kind in ("stepped", "drifting")
+        cracked = isinstance(sensor, SectionWire) and kind in ("stepped", "drifting")
         advice = _CRACK if cracked else _ADVICE.get(kind, "")
         since = fault.since if fault and kind != "unknown" else None
         verdicts.append(
@@ -123,7 +115,7 @@ def _absence(
 
 def _unusable(evidence: Evidence, sensor: Sensor, faults: Mapping[str, Fault]) -> Fault | None:
     """Readings come, but cannot be converted or judged."""
-    thermometer = sensor.temperature if isinstance(sensor, VibratingWire) else None
+    thermometer = sensor.temperature if isinstance(sensor, SectionWire) else None
     if thermometer in faults:
         return Fault(sensor.id, "unknown", 0.0, f"its thermometer, {thermometer}, is faulty")
     if sensor.id not in evidence.record.entries:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, ValidationError, ValidationInfo, model_validator
 
-from twin import units
+from twin import reading_units, units
 from twin.bridge import Bridge
 from twin.bridge.description import SLACK
 from twin.bridge.fields import (
@@ -30,7 +30,6 @@ from twin.bridge.fields import (
 from twin.bridge.loggers import Logger
 from twin.bridge.parsing import describe_problems
 from twin.errors import InputError
-from twin.sensing import reading_units
 from twin.times import parse_instant
 
 GaugeType = Literal["deflection", "strain", "crack-strain", "tendon-force", "temperature"]

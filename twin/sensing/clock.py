@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.arrays import Ints, Mask
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import Logger, parse_logger_zone
 from twin.sensing.conversion import EARLIEST, LATEST, nanoseconds
 from twin.units import DAY_NS, HOUR_NS, NANOSECONDS
@@ -80,7 +80,7 @@ class LoggerClock:
     corrections: tuple[tuple[int, int, int], ...] = ()  # from, until, add; in order
 
     @classmethod
-    def of(cls, bridge: Bridge, logger: Logger, *, local: bool) -> "LoggerClock":
+    def of(cls, bridge: MonitoredBridge, logger: Logger, *, local: bool) -> "LoggerClock":
         """A wrong clock is wrong in UTC stamps too, so corrections apply to both kinds."""
         corrections = tuple(
             (

@@ -7,14 +7,14 @@ series. Any split of a time range gives the same values as the whole. Times are 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
+from math import isfinite
 from typing import Protocol
 
 import numpy as np
 
-from twin.arrays import Floats, Ints
-from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell, Sensor, Thermometer, VibratingWire
-from twin.sensing.gauges import host_expansion, plausible_range, unzeroed
+from twin.arrays import Floats, Ints, Mask
+from twin.bridge import MonitoredBridge
+from twin.bridge.sensors import Sensor
 from twin.sensing.samples import Samples
 from twin.units import NANOSECONDS
 
@@ -27,6 +27,15 @@ _FIRST_SEARCH = 60 * NANOSECONDS
 
 def nanoseconds(instant: float) -> int:
     return round(instant * 1e6) * 1000
+
+
+def is_excluded(sensor: Sensor, times: Ints) -> Mask:
+    """Which of the times fall under the sensor's `exclude`."""
+    found, seconds = np.zeros(len(times), bool), times // 1000 / 1e6
+    for exclusion in sensor.exclude:
+        start, end = exclusion.span
+        found |= (seconds >= start) & (seconds < end)
+    return found
 
 
 class RawSource(Protocol):
@@ -56,30 +65,25 @@ def periods(sensor: Sensor) -> list[Period]:
     """One period, and another for each replacement or re-zeroing."""
     ends = [*(nanoseconds(change.at) for change in sensor.changes), LATEST]
     zero = None if sensor.zero is None else nanoseconds(sensor.zero)
-    if zero is None and (isinstance(sensor, VibratingWire) or _needs_factor(sensor)):
+    if zero is None and sensor.zeroed_by_default:
         zero = EARLIEST
-    if isinstance(sensor, Thermometer):
+    if sensor.absolute:
         zero = None
     found = [Period(sensor, EARLIEST, ends[0], sensor.channels, zero, sensor.zero_reading, 1.0)]
     for change, start, end in zip(sensor.changes, ends, ends[1:], strict=False):
         channels = (change.channel,) if change.channel else found[-1].channels
         zero, reading = start, change.zero_reading
-        if isinstance(sensor, Thermometer):
+        if sensor.absolute:
             zero = reading = None
-        elif isinstance(sensor, LoadCell) and sensor.zero is None:
-            # A cell under load cannot be zeroed by what it reads.
+        elif not sensor.rezeroed_on_change:
             zero, reading = None, found[-1].zero_reading if reading is None else reading
         found.append(Period(sensor, start, end, channels, zero, reading, change.scale))
     return found
 
 
-def _needs_factor(sensor: Sensor) -> bool:
-    return sensor.reading in sensor.factored_units
-
-
-def thermometer_of(bridge: Bridge, sensor: Sensor) -> Sensor | None:
+def thermometer_of(bridge: MonitoredBridge, sensor: Sensor) -> Sensor | None:
     """The other sensor whose readings its values depend on."""
-    if isinstance(sensor, VibratingWire) and sensor.temperature:
+    if sensor.temperature and bridge.thermal_correction(sensor) is not None:
         return bridge.sensor(sensor.temperature)
     return None
 
@@ -93,13 +97,37 @@ class Zero:
 class Converter:
     """Keeps the zeros that it finds, so make a new one once more readings are stored."""
 
-    def __init__(self, bridge: Bridge, source: RawSource) -> None:
+    def __init__(self, bridge: MonitoredBridge, source: RawSource) -> None:
         self.bridge = bridge
         self.source = source
         self._zeros: dict[tuple[str, int], Zero | None] = {}
 
     def convert(self, sensor: Sensor, start: int = EARLIEST, end: int = LATEST) -> Samples:
-        """Strain, °C, N or m. A reading without its zero or its temperature gives no value."""
+        """In SI, and °C. A reading gives no value if it is excluded, or lacks its zero or its
+        temperature.
+        """
+        samples = self._zeroed(sensor, start, end)
+        return samples[~is_excluded(sensor, samples.times)] if sensor.exclude else samples
+
+    def raw(self, sensor: Sensor, start: int, end: int, wire: int = 0) -> Samples:
+        """As received, from whichever gauge served at the time. `wire` counts a load cell's."""
+        spans = ((p.channels, max(start, p.start), min(end, p.end)) for p in periods(sensor))
+        return Samples.joined(
+            self.source.between(sensor, channels[wire], first, last)
+            for channels, first, last in spans
+            if first < last and wire < len(channels)
+        )
+
+    def excluded(self, sensor: Sensor, start: int = EARLIEST, end: int = LATEST) -> Samples:
+        """What the readings under the sensor's `exclude` would have given, to show them."""
+        spans = (exclusion.span for exclusion in sensor.exclude)
+        bounds = [[nanoseconds(t) if isfinite(t) else None for t in span] for span in spans]
+        first = max(start, min((EARLIEST if b is None else b for b, _ in bounds), default=LATEST))
+        last = min(end, max((LATEST if b is None else b for _, b in bounds), default=EARLIEST))
+        samples = self._zeroed(sensor, first, last)
+        return samples[is_excluded(sensor, samples.times)]
+
+    def _zeroed(self, sensor: Sensor, start: int, end: int) -> Samples:
         parts = []
         for period in periods(sensor):
             first, last = max(start, period.start), min(end, period.end)
@@ -115,7 +143,7 @@ class Converter:
             self._zeros[key] = self._find_zero(period)
         return self._zeros[key]
 
-    def failed_wires(self, cell: LoadCell, start: int, end: int) -> list[str]:
+    def failed_wires(self, cell: Sensor, start: int, end: int) -> list[str]:
         """The wires of a load cell that gave nothing in a time when others did."""
         period = periods(cell)[-1]
         _, wires = self._wires(period, max(start, period.start), end)
@@ -125,12 +153,13 @@ class Converter:
     def _find_zero(self, period: Period) -> Zero | None:
         stated = 0.0
         if period.zero_reading is not None:
-            stated = period.scale * unzeroed(period.sensor, np.array([period.zero_reading]))[0]
+            stated = period.scale * period.sensor.unzeroed(np.array([period.zero_reading]))[0]
         needs_temperature = thermometer_of(self.bridge, period.sensor) is not None
         if period.zero is None or (period.zero_reading is not None and not needs_temperature):
             return Zero(float(stated), None) if np.isfinite(stated) else None
         for start, end in self._search(period, period.zero, forward=True):
-            if len(first := self._corrected(period, start, end)[:1]):
+            found = self._corrected(period, start, end)
+            if len(first := found[~is_excluded(period.sensor, found.times)][:1]):
                 value = first.values[0]
                 if period.zero_reading is not None:  # the reading is stated, its temperature not
                     value = stated + self._thermal_strain(period.sensor, first.times)[0]
@@ -164,9 +193,9 @@ class Converter:
         sensor = period.sensor
         series = [self.source.between(sensor, name, start, end) for name in period.channels]
         if len(series) == 1:
-            return series[0].times, unzeroed(sensor, series[0].values)[np.newaxis]
+            return series[0].times, sensor.unzeroed(series[0].values)[np.newaxis]
         times = reduce(np.union1d, (samples.times for samples in series))
-        return times, unzeroed(sensor, np.array([samples.nearest(times, 0) for samples in series]))
+        return times, sensor.unzeroed(np.array([samples.nearest(times, 0) for samples in series]))
 
     def _mean_of_wires(self, period: Period, start: int, wires: Floats) -> Floats:
         """The last complete mean plus the surviving wires' mean change since.
@@ -187,14 +216,14 @@ class Converter:
         return np.asarray(reference.mean(axis=0) + change)[1:]
 
     def _thermal_strain(self, sensor: Sensor, times: Ints) -> Floats:
-        """(α_wire − α_host)·T, which leaves the load-related strain (Geokon 4000 manual)."""
+        """The correction for its own thermometer's reading at each time, or NaN."""
         thermometer = thermometer_of(self.bridge, sensor)
-        if thermometer is None or not isinstance(sensor, VibratingWire) or not len(times):
+        if thermometer is None or not len(times):
             return np.zeros(len(times))
         temperatures = self.convert(
             thermometer, int(times[0]) - TEMPERATURE_REACH, int(times[-1]) + TEMPERATURE_REACH + 1
         )
-        low, high = plausible_range(self.bridge, thermometer)
+        low, high = thermometer.plausible_range
         believable = temperatures[(temperatures.values >= low) & (temperatures.values <= high)]
-        mismatch = sensor.wire_expansion - host_expansion(self.bridge, sensor)
-        return mismatch * believable.nearest(times, TEMPERATURE_REACH)
+        per_degree = self.bridge.thermal_correction(sensor) or 0.0
+        return per_degree * believable.nearest(times, TEMPERATURE_REACH)

@@ -3,22 +3,20 @@
 import numpy as np
 
 from twin.arrays import Floats
-from twin.bridge import Bridge
-from twin.bridge.sensors import Sensor, Thermometer
+from twin.bridge.sensors import Sensor
 from twin.sensing.conversion import periods
-from twin.sensing.gauges import plausible_range, unzeroed
 
 _HOT = 45.0  # °C; a bridge stays above this only while it cures
 
 
-def implausible(bridge: Bridge, sensor: Sensor, readings: Floats) -> Floats:
+def implausible(sensor: Sensor, readings: Floats) -> Floats:
     """Those of the finite `readings` that no bridge gives."""
-    values = unzeroed(sensor, readings)
-    low, high = plausible_range(bridge, sensor)
+    values = sensor.unzeroed(readings)
+    low, high = sensor.plausible_range
     first, *later = periods(sensor)
     if first.zero_reading is not None and not later:
-        values = values - unzeroed(sensor, np.array([first.zero_reading]))
-    elif not isinstance(sensor, Thermometer) and (first.zero is not None or later):
+        values = values - sensor.unzeroed(np.array([first.zero_reading]))
+    elif not sensor.absolute and (first.zero is not None or later):
         # The zero is not among these readings, but two values cannot differ by more than this.
         low, high = low - high, high - low
         finite = values[np.isfinite(values)]

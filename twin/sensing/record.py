@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from twin.arrays import Floats
-from twin.bridge import Bridge
-from twin.bridge.sensors import Sensor, StrainGauge
+from twin.bridge import MonitoredBridge
+from twin.bridge.sensors import Sensor
 from twin.sensing.rollup import blank_entries
 from twin.units import DAY, HOUR
 
 
-def slow_sensors(bridge: Bridge) -> list[Sensor]:
-    """Resistance gauges drift too much to follow creep; they serve the count of cycles."""
-    return [sensor for sensor in bridge.sensors if not isinstance(sensor, StrainGauge)]
+def slow_sensors(bridge: MonitoredBridge) -> list[Sensor]:
+    """Those that have daily rollups. The rest serve only the count of cycles."""
+    return [sensor for sensor in bridge.sensors if sensor.rolled_up]
 
 
 @dataclass(frozen=True)

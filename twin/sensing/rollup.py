@@ -7,14 +7,10 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from twin.arrays import Floats, Mask
-from twin.bridge import Bridge
-from twin.bridge.sensors import LoadCell, Sensor, Thermometer, VibratingWire
-from twin.sensing.gauges import plausible_range
+from twin.bridge.sensors import Sensor
+from twin.sensing.conversion import EARLIEST, LATEST, Converter
 from twin.sensing.samples import Samples
-from twin.units import DAY, HOUR, MICROSTRAIN, NANOSECONDS
-
-DAY_NS = int(DAY) * NANOSECONDS
-_HOUR_NS = int(HOUR) * NANOSECONDS
+from twin.units import DAY_NS, HOUR_NS, NANOSECONDS
 
 # Times are seconds since 1970. Values are converted, and leave out the implausible.
 ENTRY = np.dtype(
@@ -44,7 +40,14 @@ def blank_entries(first_day: int, days: int) -> np.ndarray:
     return entries
 
 
-def roll_up(bridge: Bridge, sensor: Sensor, raw: Samples, converted: Samples) -> np.ndarray:
+def entries_between(
+    converter: Converter, sensor: Sensor, start: int = EARLIEST, end: int = LATEST
+) -> np.ndarray:
+    """The entries of a range of time, in nanoseconds, that begins at a midnight."""
+    return roll_up(sensor, converter.raw(sensor, start, end), converter.convert(sensor, start, end))
+
+
+def roll_up(sensor: Sensor, raw: Samples, converted: Samples) -> np.ndarray:
     """An entry for each day with a reading. The samples must cover whole days."""
     days = np.union1d(raw.times // DAY_NS, converted.times // DAY_NS)
     entries = blank_entries(0, len(days))
@@ -64,7 +67,7 @@ def roll_up(bridge: Bridge, sensor: Sensor, raw: Samples, converted: Samples) ->
     np.fmax.at(entries["raw_high"], day_of(raw), raw.values)
     note_last("last_received", Samples.joined([raw, converted]))
 
-    low, high = plausible_range(bridge, sensor)
+    low, high = sensor.plausible_range
     plausible = (converted.values >= low) & (converted.values <= high)
     entries["implausible"] = count(converted[~plausible])
     note_last("last_implausible", converted[~plausible])
@@ -75,26 +78,15 @@ def roll_up(bridge: Bridge, sensor: Sensor, raw: Samples, converted: Samples) ->
 
     # The sun moves a gauge further between readings that are hours apart.
     sparseness = np.maximum(16 / count(good)[day_of(good)], 1)
-    spikes = _spikes(good.values, day_of(good), spike_size(bridge, sensor) * sparseness)
+    spikes = _spikes(good.values, day_of(good), sensor.spike_size * sparseness)
     entries["spikes"] = count(good[spikes])
     smooth = good[~spikes]
     np.fmin.at(entries["low"], day_of(smooth), smooth.values)
     np.fmax.at(entries["high"], day_of(smooth), smooth.values)
-    hour = 24 * day_of(smooth) + smooth.times % DAY_NS // _HOUR_NS
+    hour = 24 * day_of(smooth) + smooth.times % DAY_NS // HOUR_NS
     sums, counts = (np.bincount(hour, w, 24 * len(days)) for w in (smooth.values, None))
     entries["hourly"] = (sums / np.where(counts, counts, np.nan)).reshape(-1, 24)
     return entries
-
-
-def spike_size(bridge: Bridge, sensor: Sensor) -> float:
-    """More than weather can move a sensor between readings, and then move it back."""
-    if isinstance(sensor, Thermometer):
-        return 10.0
-    if isinstance(sensor, VibratingWire):
-        return 80 * MICROSTRAIN
-    if isinstance(sensor, LoadCell):
-        return 0.015 * plausible_range(bridge, sensor)[1]
-    return 0.05e-3
 
 
 def _spikes(values: Floats, day: np.ndarray, size: Floats) -> Mask:

@@ -17,8 +17,9 @@ from tests.dashboards.grafana.queries import panel_rows, values
 from tests.servers import Influxd, wait_until
 from tests.support import MOCKUP_FILE, make_site, mockup_document
 from twin.bridge import parse_bridge
-from twin.checks.assessment import Assessment, SensorHealth
+from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
+from twin.health.state import SensorHealth
 from twin.loadtests.evidence import LoadTestEvidence
 from twin.sensing.samples import Samples
 from twin.units import DAY, KIP, KSI, MICROSTRAIN, NANOSECONDS

@@ -11,7 +11,6 @@ import pytest
 
 from connectors.store import load_tests, results
 from connectors.store.fatigue import Counts
-from dashboards.pages.catalogue import CHECKS
 from flows.alerting import acknowledge, raise_service_alert, read_alerts, resolve
 from flows.monitoring import monitor
 from flows.reporting import write_report
@@ -27,6 +26,7 @@ from tests.dashboards.pages.support import (
     words,
 )
 from tests.support import make_site, spanwatch
+from twin.checks.registry import CHECKS
 from twin.checks.result import CheckResult
 from twin.fatigue.count import join
 from twin.loadtests.evidence import LoadTestEvidence

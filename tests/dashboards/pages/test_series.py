@@ -12,8 +12,8 @@ from dashboards.pages.measurements import aligned
 from dashboards.pages.readings import detailed, envelope
 from dashboards.pages.scales import number_ticks, time_ticks
 from twin.calibration.calibration import FittedGauge
-from twin.calibration.probes import Trace
 from twin.sensing.rollup import blank_entries
+from twin.sensing.trace import Trace
 
 DAY = 86400
 

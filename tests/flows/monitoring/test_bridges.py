@@ -10,7 +10,6 @@ from connectors.simulator.feed import Feed
 from flows import publishing
 from flows import site as site_module
 from flows.batches import Job, monitor_batch
-from flows.calibrations import week_start
 from flows.site import Site
 from tests.flows.monitoring.support import (
     BRIDGE,
@@ -28,6 +27,7 @@ from tests.flows.monitoring.support import (
 )
 from twin.bridge import parse_bridge
 from twin.errors import InputError
+from twin.monitoring.archive import week_start
 from twin.units import DAY, HOUR
 
 STEEL_GIRDERS = """[girder]

@@ -7,8 +7,9 @@ from connectors.store import results, tables
 from flows.alerting import update_alerts
 from flows.site import Site
 from tests.support import make_site
-from twin.checks.assessment import Assessment, SensorHealth
+from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
+from twin.health.state import SensorHealth
 
 START = 1_200_000_000.0
 HOUR, DAY = 3600.0, 86400.0

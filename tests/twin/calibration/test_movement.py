@@ -6,10 +6,10 @@ from pytest import approx
 
 from tests.support import mockup_document
 from twin.bridge import parse_bridge
-from twin.calibration.movement import movement_baselines
-from twin.checks.assessment import SensorHealth
 from twin.checks.movement import movement_check
+from twin.health.baselines import movement_baselines
 from twin.health.evidence import Evidence
+from twin.health.state import SensorHealth
 from twin.sensing.record import Record
 from twin.sensing.rollup import roll_up
 from twin.sensing.samples import Samples
@@ -35,7 +35,7 @@ def judged(kind, hourly_mm, health="ok", **keys):
     gauge, values = bridge.sensor("S"), 1e-3 * np.array(hourly_mm, float)
     times = hour(np.arange(len(values))).astype(np.int64) * NANOSECONDS
     samples = Samples(times, values)[np.isfinite(values)]
-    entries = {"S": roll_up(bridge, gauge, samples, samples)}
+    entries = {"S": roll_up(gauge, samples, samples)}
     record = Record.of(entries, FIRST_DAY, FIRST_DAY - (-len(values) // 24))
     closed, since = movement_baselines(Evidence(bridge, record))
     verdict = SensorHealth("S", "default", health)

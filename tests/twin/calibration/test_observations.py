@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from twin.calibration.observations import ErrorModel, bin_edges, observe
-from twin.calibration.probes import Probe, Trace
+from twin.calibration.probes import Probe
+from twin.sensing.trace import Trace
 from twin.units import DAY, HOUR, YEAR
 
 FORCE, UNIT = 170e3, 1.1e8  # N, and N for a strain of 1

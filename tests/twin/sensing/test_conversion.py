@@ -7,8 +7,8 @@ import pytest
 
 from tests.support import mockup_document
 from twin.bridge import parse_bridge
+from twin.reading_units import canonical_unit
 from twin.sensing.conversion import Converter
-from twin.sensing.reading_units import canonical_unit
 from twin.sensing.samples import Samples
 from twin.units import INCH, POUND
 

@@ -22,7 +22,7 @@ def samples(values, hours=None):
 
 
 def rolled(series):
-    return roll_up(BRIDGE, THERMOMETER, series, series)
+    return roll_up(THERMOMETER, series, series)
 
 
 def irregular(seed):
@@ -87,7 +87,7 @@ def test_an_implausible_value_is_counted_and_is_never_the_latest():
 
 
 def test_readings_that_cannot_be_converted_show_contact_and_give_no_value():
-    (entry,) = roll_up(BRIDGE, BRIDGE.sensor("G1_T_L"), samples([850, 851]), Samples.empty())
+    (entry,) = roll_up(BRIDGE.sensor("G1_T_L"), samples([850, 851]), Samples.empty())
     assert (entry["received"], entry["last_received"]) == (2, FIRST_DAY * DAY + HOUR)
     assert np.isnan([entry["last_value"], entry["low"], *entry["hourly"]]).all()
 

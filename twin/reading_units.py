@@ -1,10 +1,10 @@
 """The units in which readings arrive, and the ways loggers spell them."""
 
+import math
 import re
 import unicodedata
-from typing import NamedTuple
 
-from twin.units import INCH, KIP, MICROSTRAIN, POUND
+from twin.units import GRAVITY, INCH, KIP, MICROSTRAIN, POUND
 
 WIRE = ("digits", "Hz", "us")  # "us" is the wire's period in microseconds
 ELECTRICAL = ("mV/V", "mV", "V", "mA")
@@ -13,6 +13,11 @@ OHMS = {"ohm": 1.0, "kohm": 1e3}
 STRAIN = {"microstrain": MICROSTRAIN, "strain": 1.0}
 FORCE = {"kip": KIP, "lbf": POUND, "kN": 1e3, "N": 1.0, "MN": 1e6}
 LENGTH = {"mm": 1e-3, "in": INCH, "um": 1e-6, "cm": 1e-2, "m": 1.0}
+ANGLE = {"deg": math.pi / 180, "rad": 1.0, "mrad": 1e-3, "urad": 1e-6, "mm/m": 1e-3}
+ANGLE |= {"arcmin": ANGLE["deg"] / 60, "arcsec": ANGLE["deg"] / 3600}
+ACCELERATION = {"g": GRAVITY, "mg": GRAVITY / 1e3, "m/s^2": 1.0, "mm/s^2": 1e-3, "gal": 1e-2}
+HUMIDITY = {"%": 0.01}
+WAVELENGTH = "nm"  # of a fibre Bragg grating
 
 _OTHER_SPELLINGS = {
     "digits": "digit dg dgt dig bunits",
@@ -30,8 +35,15 @@ _OTHER_SPELLINGS = {
     "in": "inch inches",
     "um": "micron microns",
     "V": "volt volts",
+    "deg": "° degree degrees",
+    "arcsec": "arcsecond arcseconds",
+    "m/s^2": "m/s2 m/s/s",
+    "mm/s^2": "mm/s2",
+    "gal": "cm/s2 cm/s^2",
+    "%": "%rh rh% rh percent pct",
 }
-_UNITS = (*WIRE, *ELECTRICAL, *TEMPERATURE, *OHMS, *STRAIN, *FORCE, *LENGTH)
+_UNITS: tuple[str, ...] = (*WIRE, *ELECTRICAL, *TEMPERATURE, *OHMS, *STRAIN, *FORCE, *LENGTH)
+_UNITS += (*ANGLE, *ACCELERATION, *HUMIDITY, WAVELENGTH)
 _BY_SPELLING = {unit.lower(): unit for unit in _UNITS} | {
     spelling: unit for unit, spellings in _OTHER_SPELLINGS.items() for spelling in spellings.split()
 }
@@ -43,25 +55,3 @@ def canonical_unit(written: str) -> str | None:
         return None
     text = unicodedata.normalize("NFKC", written.replace("º", "°")).lower().replace("μ", "u")
     return _BY_SPELLING.get(re.sub(r"[\s_.()\[\]]", "", text))
-
-
-class ReportedUnit(NamedTuple):
-    """How converted values leave Spanwatch."""
-
-    quantity: str
-    symbol: str
-    size: float  # in SI
-
-
-_STRAIN_OUT = ReportedUnit("strain", "microstrain", MICROSTRAIN)
-_TEMPERATURE_OUT = ReportedUnit("temperature", "degC", 1.0)
-_MOVEMENT_OUT = ReportedUnit("movement", "mm", 1e-3)
-REPORTED_UNITS = {
-    "vibrating-wire": _STRAIN_OUT,
-    "strain-gauge": _STRAIN_OUT,
-    "thermocouple": _TEMPERATURE_OUT,
-    "thermistor": _TEMPERATURE_OUT,
-    "load-cell": ReportedUnit("force", "kN", 1e3),
-    "joint-gauge": _MOVEMENT_OUT,
-    "slip-gauge": _MOVEMENT_OUT,
-}

@@ -1,0 +1,102 @@
+"""The force on a load cell against the twin's, and the loss that it implies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.bridge import Bridge
+from twin.bridge.sensors import TendonCell
+from twin.bridge.steel import TendonLoss
+from twin.calibration.load_cells import SUDDEN, first_baseline, settled_from
+from twin.calibration.review import Review
+from twin.checks.result import Status
+from twin.health.evidence import Evidence
+from twin.health.findings import Fault
+from twin.sensing.statistics import Z_90, median, start_of_last_run
+from twin.units import DAY, HOUR
+
+DEVIATION = 0.008  # of the force: temperature, and the model's error
+
+
+@dataclass(frozen=True)
+class CellState:
+    """At the cell's latest reading. Forces are in N, and shortfalls are shares of `expected`."""
+
+    cell: TendonCell
+    at: float
+    force: float
+    expected: float
+    lasting_shortfall: float  # since it left the model, which one reading would not give
+    since: float
+    sudden: bool
+
+    @property
+    def shortfall(self) -> float:
+        return 1 - self.force / self.expected
+
+
+def cell_state(
+    bridge: Bridge, evidence: Evidence, review: Review, cell: TendonCell
+) -> CellState | None:
+    """None without a reading since the tendon was stressed."""
+    record, model = evidence.record, review.expected[cell.id]
+    latest, settled = record.latest(cell.id), settled_from(bridge, evidence, cell)
+    if latest is None or latest[0] < settled or not model.at(latest[0]) > 0:
+        return None
+    baseline = review.cell_baselines.get(cell.id)
+    if baseline is None or settled > review.end:
+        baseline = first_baseline(bridge, evidence, cell, model)
+    hourly = record.hourly(cell.id)
+    earlier = np.isfinite(hourly) & (record.hours > settled) & (record.hours < latest[0] - HOUR / 2)
+    times = np.append(record.hours[earlier], latest[0])
+    forces = np.append(hourly[earlier], latest[1]) + baseline.offset
+    # Grout holds the strand beside the anchor, so the cell then stays as it was.
+    expected = baseline.scale * model.at(
+        np.minimum(times, bridge.tendon(cell.tendon).grouted or np.inf)
+    )
+    shortfalls = 1 - forces / np.maximum(expected, 1.0)
+    onset = min(start_of_last_run(shortfalls / (shortfalls[-1] or 1) > 0.5), len(times) - 1)
+    since = float(times[onset])
+    before = median(shortfalls[:onset][times[:onset] > times[max(onset - 1, 0)] - DAY])
+    lasting = float(median(shortfalls[onset:][-24 * 7 :]))
+    sudden = bool(abs(median(shortfalls[onset : onset + 24]) - before) > SUDDEN)
+    if onset == 0:
+        sudden, since = cell.id in review.force_changes, review.force_changes.get(cell.id, since)
+    return CellState(
+        cell, latest[0], float(forces[-1]), float(expected[-1]), lasting, since, sudden
+    )
+
+
+def cell_status(bridge: Bridge, state: CellState) -> Status:
+    limit = bridge.limits.tendon_force_loss
+    dropped = state.sudden and state.shortfall > SUDDEN
+    if bridge.tendon(state.cell.tendon).is_grouted(state.at):
+        return "warning" if dropped and state.shortfall > limit else "unknown"
+    if state.shortfall > limit:
+        return "critical"
+    return "warning" if dropped or state.shortfall + Z_90 * DEVIATION > limit else "ok"
+
+
+def is_alarming(bridge: Bridge, state: CellState) -> bool:
+    return cell_status(bridge, state) in ("warning", "critical")
+
+
+def gain_fault(bridge: Bridge, state: CellState) -> Fault | None:
+    """A tendon cannot gain force, so a cell that does is wrong."""
+    if (
+        state.lasting_shortfall > -2 * bridge.limits.tendon_force_loss
+        or state.at - state.since < DAY
+    ):
+        return None
+    reason = f"it reads {-state.lasting_shortfall:.0%} more than the tendon can be carrying"
+    return Fault(state.cell.id, "stepped" if state.sudden else "out-of-range", state.since, reason)
+
+
+def inferred_loss(bridge: Bridge, state: CellState) -> TendonLoss | None:
+    """The whole of an unbonded tendon is taken to have lost what its gauged strands have."""
+    if not is_alarming(bridge, state) or bridge.tendon(state.cell.tendon).is_grouted(state.since):
+        return None
+    # Rounded, so that noise does not ask for a new analysis at every run.
+    share = float(np.clip(round(state.lasting_shortfall, 2), 0.01, 1))
+    at = max(state.since // HOUR * HOUR, bridge.tendon(state.cell.tendon).stressed + HOUR)
+    return TendonLoss.model_construct(at=at, share=share)

@@ -1,0 +1,1 @@
+"""One run of monitoring, from readings to an assessment, wherever the readings are kept."""

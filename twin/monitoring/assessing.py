@@ -1,0 +1,48 @@
+"""The assessment of one run. The service, backtests and benchmarks all make it here."""
+
+from twin.calibration.damage import with_losses
+from twin.checks.assessment import Assessment
+from twin.checks.design_loads import design_load_checks
+from twin.checks.registry import run_checks
+from twin.checks.result import CheckResult
+from twin.checks.situation import Situation, TwinState
+from twin.health.left_out import left_out
+from twin.monitoring.archive import Archive, week_start
+from twin.monitoring.measuring import RECENT_DAYS, measure
+from twin.units import DAY
+
+
+def assess(archive: Archive, with_design_loads: bool = True) -> tuple[Assessment, Situation]:
+    """What the run concludes, and what it looked at. Design loads set no state, and are slow."""
+    bridge, as_of, situation = archive.bridge, archive.as_of, measure(archive)
+    twin = situation.twin
+    assessment = Assessment(
+        bridge=bridge.id,
+        as_of=as_of,
+        checks=run_checks(situation),
+        sensors=tuple(situation.health.values()),
+        stresses=tuple(section.at(as_of) for section in twin.outlook().sections) if twin else (),
+        design_checks=_design_checks(archive, twin) if twin and with_design_loads else (),
+        valid_for=max(bridge.monitoring.stale_after, 2 * bridge.monitoring.interval),
+        has_twin=twin is not None,
+        left_out=left_out(situation.evidence, situation.screening),
+    )
+    return assessment, situation
+
+
+def latest_stage(earliest: float, stages: list[float], as_of: float) -> float:
+    return float(max([earliest, *(stage for stage in stages if stage <= as_of)]))
+
+
+def _design_checks(archive: Archive, twin: TwinState) -> tuple[CheckResult, ...]:
+    """They change slowly, so they are made for the start of each week and after each stage."""
+    review, damaged = twin.review, with_losses(twin.bridge, twin.losses)
+    stages = [*review.stages, *(loss.at for _, loss in twin.losses)]
+    instant = latest_stage(week_start(damaged, archive.as_of), stages, archive.as_of)
+
+    def make() -> tuple[CheckResult, ...]:
+        recent = archive.record(int(review.end // DAY) - RECENT_DAYS, review.end - 1e-6)
+        return design_load_checks(damaged, review.calibration, recent, instant, twin.basis)
+
+    inputs = (instant, damaged.model_dump_json(exclude={"id", "name"}))
+    return tuple(archive.result("design", inputs, make))

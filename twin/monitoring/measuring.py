@@ -1,0 +1,88 @@
+"""What the recent days' readings say, given the last review."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from twin.bridge import Bridge
+from twin.bridge.sensors import SectionWire, TendonCell
+from twin.bridge.steel import TendonLoss
+from twin.calibration.damage import with_losses
+from twin.calibration.outlook import Outlook, look_ahead
+from twin.calibration.review import Review, leave_out_tests
+from twin.calibration.temperature import thermal_responses
+from twin.checks import cell_state
+from twin.checks.cell_state import CellState
+from twin.checks.situation import Situation, TwinState
+from twin.health.evidence import Evidence
+from twin.health.state import SensorHealth
+from twin.health.steps import screen_steps
+from twin.health.verdicts import keep_what_stands, screen_recent, sensor_health
+from twin.monitoring.archive import Archive
+from twin.units import DAY
+
+RECENT_DAYS = 45
+
+
+def measure(archive: Archive) -> Situation:
+    """Screen the recent days, and gather all that the checks look at."""
+    bridge, as_of, screening = archive.bridge, archive.as_of, archive.screening
+    # When readings have stopped, the last that came still count: a loss is not forgotten.
+    last = min(archive.until, (archive.days[1] + 1) * DAY - 1e-6) if archive.days else archive.until
+    evidence = Evidence(bridge, archive.record(int(last // DAY) - RECENT_DAYS, last))
+    leave_out_tests(evidence, archive.tests)
+    screen_recent(evidence, screening)
+    cells: dict[str, CellState | None] = {}
+    if isinstance(bridge, Bridge) and isinstance(screening, Review):
+        cells = {
+            cell.id: cell_state.cell_state(bridge, evidence, screening, cell)
+            for cell in bridge.sensors_of(TendonCell)
+        }
+        read = [state for state in cells.values() if state]
+        drops = [state.since for state in read if cell_state.is_alarming(bridge, state)]
+        thermal = thermal_responses(bridge, evidence, screening.expected, screening.stages)
+        known = [*screening.stages, *drops, *screening.force_changes.values()]
+        known += [test.end for test in archive.tests]
+        screen_steps(evidence, {n: t.hourly for n, t in thermal.items()}, screening.expected, known)
+        evidence.findings.faults += filter(None, (cell_state.gain_fault(bridge, s) for s in read))
+    keep_what_stands(evidence, as_of)
+    health = {h.id: h for h in sensor_health(evidence, archive.contacts(evidence.record), as_of)}
+    twin = None
+    if isinstance(bridge, Bridge) and isinstance(screening, Review):
+        twin = _twin_state(archive, bridge, screening, evidence, cells, health)
+    return Situation(bridge, as_of, archive, screening, evidence, health, twin)
+
+
+def _twin_state(
+    archive: Archive,
+    bridge: Bridge,
+    review: Review,
+    evidence: Evidence,
+    cells: Mapping[str, CellState | None],
+    health: Mapping[str, SensorHealth],
+) -> TwinState:
+    by_tendon: dict[str, TendonLoss] = {}
+    for state in sorted(filter(None, cells.values()), key=lambda state: state.lasting_shortfall):
+        if loss := cell_state.inferred_loss(bridge, state):
+            by_tendon[state.cell.tendon] = loss
+    losses = tuple(sorted(by_tendon.items()))
+    unbonded = [
+        cell
+        for cell in bridge.sensors_of(TendonCell)
+        if not bridge.tendon(cell.tendon).is_grouted(archive.as_of)
+    ]
+    gauges = (*bridge.sensors_of(SectionWire), *unbonded)
+    lacking = review.calibration.doubt
+    if any(change.check == "unexplained-strain" for change in evidence.findings.changes):
+        lacking = "the structure has changed in a way that the model does not describe"
+    elif lost := [name for name in review.force_changes if cells[name] is None]:
+        lacking = f"load cell {lost[0]} left the model and has since stopped reporting"
+    elif not any(health[gauge.id].health in ("ok", "wire-failed") for gauge in gauges):
+        lacking = "no sound strain gauge or unbonded tendon's load cell is reporting"
+
+    @cache
+    def outlook() -> Outlook:
+        damaged, inputs = with_losses(bridge, losses), (losses, bridge.limits)
+        return archive.result("outlook", inputs, lambda: look_ahead(damaged, review.calibration))
+
+    basis = review.calibration.basis
+    return TwinState(bridge, review, cells, losses, basis, lacking, outlook)
