@@ -1,6 +1,6 @@
 """A review of a bridge's whole record: screen the gauges, then calibrate on what is left."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,13 +13,11 @@ from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
 from twin.calibration.drifts import Drift, worst_drift
 from twin.calibration.fit import Fit, fit
+from twin.calibration.gauges import gauge_observations
 from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.load_cells import CellBaseline
-from twin.calibration.observations import ErrorModel, Observations, away_from, bin_edges, observe
 from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
 from twin.calibration.temperature import (
-    ThermalResponse,
-    joining_time,
     thermal_expansions,
     thermal_responses,
 )
@@ -36,10 +34,6 @@ from twin.sensing.record import Record
 from twin.sensing.trace import Trace
 from twin.stored import stored
 from twin.units import HOUR, MICROSTRAIN
-
-_WIRE_GAIN = 0.025
-_CELL_GAIN = 0.035  # mostly that one strand is stressed, and seats, unlike the next
-_CELL_NOISE = 4.0  # times a wire's, as strain in the strand
 
 
 @stored("Review")
@@ -84,7 +78,10 @@ def review(
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
     fitted: Fit | None = None
     while True:
-        observed = [*_observations(bridge, evidence, prior, thermal, stages, breaks), *from_tests]
+        observed = [
+            *gauge_observations(bridge, evidence, prior, thermal, stages, breaks),
+            *from_tests,
+        ]
         fitted = fit(model, parameters, observed, stiffness, fitted.point if fitted else None)
         drift = worst_drift(bridge, observed, fitted)
         if drift is None and not (force_changes or evidence.findings.changes):
@@ -122,39 +119,6 @@ def leave_out_tests(evidence: Evidence, tests: Sequence[LoadTestEvidence]) -> No
     for test in tests:
         for readings in evidence.hourly.values():
             readings[(hours > test.start - HOUR) & (hours < test.end + HOUR)] = np.nan
-
-
-def _observations(
-    bridge: Bridge,
-    evidence: Evidence,
-    prior: Mapping[str, Trace],
-    thermal: Mapping[str, ThermalResponse],
-    stages: Floats,
-    breaks: Sequence[float],
-) -> Iterator[Observations]:
-    hours = evidence.record.hours
-    calm, joined = away_from(stages, hours), joining_time(bridge)
-    for gauge in gauges_of(bridge):
-        readings = np.where(calm, evidence.hourly[gauge.id], np.nan)
-        changes = [change.at for change in gauge.changes]
-        if isinstance(gauge, TendonCell):
-            tendon, temperature = bridge.tendon(gauge.tendon), np.full(len(hours), np.nan)
-            readings[hours >= (tendon.grouted or np.inf)] = np.nan
-            unit = _CELL_NOISE * tendon.modulus * tendon.area * gauge.strands
-            zeros = [-np.inf] if load_cells.is_relative(gauge) else []
-            errors = ErrorModel(unit, _CELL_GAIN, zeros)
-        else:
-            response = thermal[gauge.id]
-            # Before the parts act together, they restrain each other's expansion little.
-            readings -= np.where(hours > joined, response.hourly, 0.0)
-            zeros, temperature = [-np.inf, joined, *changes, *breaks], response.temperature
-            errors = ErrorModel(1.0, _WIRE_GAIN, zeros, response.uniform_deviation, joined)
-        for instant in (*changes, *breaks):  # a break is known only to a day
-            readings[np.abs(hours - instant) < (HOUR if instant in changes else 30 * HOUR)] = np.nan
-        edges = bin_edges(stages, [*changes, *breaks], evidence.record.end)
-        probe = Probe.of(bridge, gauge)
-        if found := observe(probe, hours, readings, temperature, edges, prior[gauge.id], errors):
-            yield found
 
 
 def _set_aside(evidence: Evidence, drift: Drift, force_changes: dict[str, float]) -> None:
