@@ -63,7 +63,7 @@ class ReplayArchive(Archive):
         self._replay, self._today = replay, int(as_of // DAY)
         self._entries = {name: self._until(name, as_of) for name in replay.entries}
         days = [int(e["day"][end]) for e in self._entries.values() if len(e) for end in (0, -1)]
-        built = (replay.bridge.built or -np.inf) // DAY
+        built = -np.inf if replay.bridge.built is None else replay.bridge.built // DAY
         span = (int(max(min(days), built)), max(days)) if days and max(days) >= built else None
         super().__init__(replay.bridge, as_of, as_of, span, replay.tests)
 
