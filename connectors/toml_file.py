@@ -18,7 +18,7 @@ _LOOKALIKES = {
 }
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def toml_text(path: Path) -> str:
     try:
         raw = path.read_bytes()
     except OSError as error:
@@ -28,7 +28,11 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
-    text = re.sub("\r+\n|\r", "\n", text.replace("\N{BYTE ORDER MARK}", ""))
+    return re.sub("\r+\n|\r", "\n", text.replace("\N{BYTE ORDER MARK}", ""))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = toml_text(path)
     try:
         return tomllib.loads(unicodedata.normalize("NFC", text))  # as channel names are
     except RecursionError:

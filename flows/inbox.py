@@ -14,7 +14,7 @@ from connectors.store import Store, StoreUnavailable, inbox_files, refusals
 from connectors.store.text import printable, storable
 from flows.importing import FileImport, Imported
 from flows.intake import OnStored
-from flows.site import Site
+from flows.site import Site, file_version
 from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
@@ -125,7 +125,7 @@ def _bridge(site: Site, folder: str) -> tuple[MonitoredBridge | str, str]:
     if not folder:
         return "it is in no bridge's folder; move it to inbox/<the bridge's id>/", ""
     try:
-        return site.bridge(folder), str(site.bridge_file(folder).stat().st_mtime_ns)
+        return site.bridge(folder), str(file_version(site.bridge_file(folder)))
     except InputError as error:
         return str(error), str(error)
 

@@ -13,7 +13,7 @@ from connectors.batch import Batch
 from connectors.store import StoreUnavailable
 from connectors.store.tally import Tally
 from connectors.store.text import printable
-from flows.site import Site
+from flows.site import Site, file_version
 from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
@@ -99,7 +99,6 @@ class Intake:
 
 def _version(path: Path) -> object:
     try:
-        status = path.stat()
+        return file_version(path)
     except OSError:
         return None
-    return status.st_mtime_ns, status.st_size

@@ -2,6 +2,7 @@
 
 import time
 
+from connectors.bridge_file import whole_file
 from connectors.store import results
 from flows import fatigue, publishing, rollups
 from flows.alerting import update_alerts
@@ -22,7 +23,7 @@ def monitor(
     """Catch up on everything unprocessed. `as_of` stands in for now, and notifies nobody."""
     path, live = site.bridge_file(bridge_id), as_of is None
     with bridge_lease(site, bridge_id) as held:
-        bridge, file = site.bridge(bridge_id), path.read_bytes()  # after any wait for the lease
+        bridge, file = site.bridge(bridge_id), whole_file(path)  # after any wait for the lease
         now = time.time() if as_of is None else as_of
         archive = StoreArchive(site, bridge, now, recalibrate, _CLOCK_AHEAD * live)
         if isinstance(bridge, Bridge):

@@ -173,6 +173,8 @@ def _inputs(site: Site, path: Path) -> _Inputs:
     record = digest(record_path(path, file)) if isinstance(file, str) else None
     try:
         described = digest(site.bridge_file(bridge))
+        if table := site.files()[bridge][0].table:
+            described += digest(table)
     except InputError:
         described = ""
     names, performed = (bridge, str(document.get("id"))), str(document.get("performed"))

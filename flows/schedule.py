@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from connectors.store import watermarks
 from connectors.toml_file import read_toml
 from flows.alerting import RUN_FAILED, clear_service_alert, read_alerts
-from flows.site import Site
+from flows.site import Site, edited_at
 from twin.bridge.limits import Monitoring
 from twin.errors import InputError
 
@@ -66,7 +66,7 @@ def _timings(site: Site) -> list[_Timing]:
     timings = []
     for path in (site.folder / "bridges").glob("[!.]*.toml"):
         try:
-            timings.append(_timing(path, path.stat().st_mtime))
+            timings.append(_timing(path, edited_at(path)))
         except (OSError, InputError, ValidationError):
             continue  # its run will say what is wrong
     return timings

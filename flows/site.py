@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from connectors.bridge_file import read_bridge as read_bridge
+from connectors.bridge_file import table_path
 from connectors.toml_file import read_toml
 from twin.errors import InputError
 
@@ -24,17 +26,16 @@ if TYPE_CHECKING:
 _ALWAYS_LISTED, _TRUST_PER_FILE_S = 50, 0.001
 
 
-def read_bridge(path: Path) -> MonitoredBridge:
-    from twin.bridge import parse_monitored
-
-    return parse_monitored(read_toml(path), str(path))
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size
 
 
 class BridgeFile:
-    """One version of a file. What is read from it is remembered."""
+    """One version of a file and of its table of sensors. What is read from it is remembered."""
 
-    def __init__(self, path: Path, version: tuple[int, int]) -> None:
-        self.path, self.version = path, version
+    def __init__(self, path: Path, stamp: tuple[int, int]) -> None:
+        self.path = path
         try:
             document = read_toml(path)
         except InputError:
@@ -42,10 +43,18 @@ class BridgeFile:
         # A file too broken to give its id goes by its name, so that it is still reported.
         self.id: str = document["id"] if isinstance(document.get("id"), str) else path.stem
         self.monitoring_table: object = document.get("monitoring", {})
+        self.table = table_path(path, document)
+        self.version = (*stamp, *self.table_stamp())  # the time and size of each
+
+    def table_stamp(self) -> tuple[int, ...]:
+        try:
+            return _stamp(self.table) if self.table else ()
+        except OSError:  # which reading the bridge reports
+            return ()
 
     @property
     def edited(self) -> float:
-        return self.version[0] / 1e9
+        return max(self.version[::2]) / 1e9
 
     @cached_property
     def bridge(self) -> MonitoredBridge:
@@ -58,14 +67,24 @@ _FILES: dict[Path, BridgeFile] = {}  # of every site, since each task of a flow 
 def _current(path: Path) -> BridgeFile | None:
     """None if it has gone."""
     try:
-        status = path.stat()
+        stamp = _stamp(path)
     except FileNotFoundError:
         _FILES.pop(path, None)
         return None
-    known, version = _FILES.get(path), (status.st_mtime_ns, status.st_size)
-    if known is None or known.version != version:
-        known = _FILES[path] = BridgeFile(path, version)
+    known = _FILES.get(path)
+    if known is None or known.version != (*stamp, *known.table_stamp()):
+        known = _FILES[path] = BridgeFile(path, stamp)
     return known
+
+
+def file_version(path: Path) -> tuple[int, ...] | None:
+    """Return what changes with any edit of a bridge file or its table; None if it has gone."""
+    return file.version if (file := _current(path)) else None
+
+
+def edited_at(path: Path) -> float:
+    """Return when a bridge file or its table was last saved; 0 if it has gone."""
+    return file.edited if (file := _current(path)) else 0.0
 
 
 class _Listing(NamedTuple):

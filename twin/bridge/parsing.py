@@ -1,6 +1,6 @@
 """From parsed TOML to a `Bridge`, or to one message that names the key and the fix."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,16 +8,19 @@ from pydantic_core import ErrorDetails
 
 from twin.bridge.consistency import check_structure
 from twin.bridge.description import Bridge, require_twin
-from twin.bridge.fields import KeyPath, KeyProblem
+from twin.bridge.fields import KeyPath, KeyProblem, choices
 from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.rating_consistency import check_rating
-from twin.bridge.scope import check_scope, check_skew
+from twin.bridge.scope import SENSORS_ALONE, check_scope, check_skew
 from twin.bridge.sensor_consistency import check_sensors, with_sensors_placed
+from twin.bridge.sensor_table import DEFAULTS, TABLE, Entry, SensorTable, gather_sensors
 from twin.errors import InputError
 from twin.times import parse_zone
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5
+_STRUCTURE_KEYS = Bridge.model_fields.keys() - MonitoredBridge.model_fields.keys()
+_ESSENTIAL = {"spans", "girder"}
 _ADVICE = {
     "missing": "is missing; add it",
     "tuple_type": "must be a list, in [square brackets]",
@@ -36,11 +39,16 @@ def parse_bridge(document: Mapping[str, Any], source: str = "bridge") -> Bridge:
     return require_twin(parse_monitored(document, source))
 
 
-def parse_monitored(document: Mapping[str, Any], source: str = "bridge") -> MonitoredBridge:
+def parse_monitored(
+    document: Mapping[str, Any], source: str = "bridge", table: SensorTable | None = None
+) -> MonitoredBridge:
     """Validate a bridge file's contents. `source` names the file in messages.
 
-    It gives a `Bridge` if the file has any key of a structure.
+    `table` is the one that its `sensor_table` names. It gives a `Bridge` if the file has any key
+    of a structure.
     """
+    entries: list[Entry] = []
+    structural = [key for key in document if key in _STRUCTURE_KEYS]
     try:
         _check_format(document.get("format", FORMAT))
         check_scope(document)
@@ -48,29 +56,76 @@ def parse_monitored(document: Mapping[str, Any], source: str = "bridge") -> Moni
             zone = parse_zone(str(document.get("timezone", "UTC")))
         except InputError as error:
             raise KeyProblem("timezone", str(error)) from None
-        if not document.keys() & (Bridge.model_fields.keys() - MonitoredBridge.model_fields.keys()):
-            alone = MonitoredBridge.model_validate(document, context={"zone": zone})
+        _check_keys(document)
+        entries = gather_sensors(document, table)
+        whole = {key: value for key, value in document.items() if key not in (TABLE, DEFAULTS)}
+        whole["sensors"] = [entry.keys for entry in entries]
+        if not structural:
+            alone = MonitoredBridge.model_validate(whole, context={"zone": zone})
             check_sensors(alone)
             return alone
-        bridge = Bridge.model_validate(document, context={"zone": zone})
+        bridge = Bridge.model_validate(whole, context={"zone": zone})
         check_skew(bridge.skew)
         check_structure(bridge)
         check_sensors(bridge)
         bridge = with_sensors_placed(bridge)
         check_rating(bridge)
     except (ValidationError, KeyProblem) as error:
-        raise InputError(describe_problems(error, document, source)) from None
+        message = _listed(
+            f"{_locate(key, document, source, entries, table)}: {problem}"
+            for key, problem in _problems(error)
+        )
+        if isinstance(error, ValidationError) and structural and _ESSENTIAL - document.keys():
+            message += (
+                f"\n{source}: `{structural[0]}` begins to describe a structure, which must then be "
+                f"described whole. {SENSORS_ALONE}"
+            )
+        raise InputError(message) from None
     return bridge
 
 
 def describe_problems(
     error: ValidationError | KeyProblem, document: Mapping[str, Any], source: str
 ) -> str:
-    problems = [(error.key, str(error))] if isinstance(error, KeyProblem) else _problems(error)
-    lines = [f"{source}: {_spell(key, document)}: {message}" for key, message in problems]
+    return _listed(f"{source}: {_spell(key, document)}: {text}" for key, text in _problems(error))
+
+
+def _listed(problems: Iterator[str]) -> str:
+    lines = list(dict.fromkeys(problems))
     if len(lines) > _MOST_PROBLEMS_SHOWN:
         lines[_MOST_PROBLEMS_SHOWN:] = [f"and {len(lines) - _MOST_PROBLEMS_SHOWN} more"]
     return "\n".join(lines)
+
+
+def _locate(
+    key: KeyPath,
+    document: Mapping[str, Any],
+    source: str,
+    entries: Sequence[Entry],
+    table: SensorTable | None,
+) -> str:
+    """The file and the key at fault; for a sensor of the table, its row and column."""
+    if not (entries and len(key) > 1 and key[0] == "sensors" and isinstance(key[1], int)):
+        return f"{source}: {_spell(key, document)}"
+    entry, within = entries[key[1]], key[2:]
+    if within and within[0] == entry.keys.get("type"):
+        within = within[1:]
+    entry, within = entry.origin(within)
+    if within and (shared := entry.shared.get(str(within[0]))):
+        spelt = _spell((*shared, *within[1:]), document)
+        return f'{source}: {spelt}, for sensor "{entry.keys.get("id")}"'
+    if table is None or entry.index is not None:
+        return f"{source}: {_spell(('sensors', entry.index or 0, *within), document)}"
+    column = ".".join(step for step in within if isinstance(step, str))
+    return f"{table.source}: row {entry.row}" + (f', column "{column}"' if column else "")
+
+
+def _check_keys(document: Mapping[str, Any]) -> None:
+    known = [*Bridge.model_fields, TABLE, DEFAULTS]
+    for key in document:
+        if key not in known:
+            unused = (name for name in known if name not in document)
+            raise KeyProblem(key, f"unknown key; {choices(key, unused)}")
 
 
 def _check_format(written: object) -> None:
@@ -81,9 +136,11 @@ def _check_format(written: object) -> None:
         )
 
 
-def _problems(error: ValidationError) -> Iterator[tuple[KeyPath, str]]:
-    details = error.errors()
-    for detail in details:
+def _problems(error: ValidationError | KeyProblem) -> Iterator[tuple[KeyPath, str]]:
+    if isinstance(error, KeyProblem):
+        yield error.key, str(error)
+        return
+    for detail in error.errors():
         key = detail["loc"]
         # A list whose only entry is wrong is also reported as empty.
         if detail["type"] != "too_short" or not detail["input"]:

@@ -8,9 +8,13 @@ from typing import Any
 from twin.bridge.fields import KeyPath, KeyProblem
 
 GREATEST_SKEW = radians(20)
+SENSORS_ALONE = (
+    "A file of sensors alone, with no key that describes the structure, monitors any structure "
+    "without a twin: see docs/sensors-alone.md"
+)
 _SCOPE = (
     "Spanwatch analyses straight I- or T-girders on bearings, under a concrete deck that acts "
-    "with them; use another program for this structure"
+    f"with them. {SENSORS_ALONE}"
 )
 # What users would write, as a key or as the name of a type, and what to call it in the refusal.
 _OUTSIDE = {
@@ -50,7 +54,8 @@ def check_skew(skew: float) -> None:
         raise KeyProblem(
             "skew",
             f"a heavily skewed bridge ({abs(degrees(skew)):.3g}°) is outside the model's scope, "
-            f"which ends at {degrees(GREATEST_SKEW):g}° from square. A square bridge has 0°",
+            f"which ends at {degrees(GREATEST_SKEW):g}° from square. A square bridge has 0°. "
+            f"{SENSORS_ALONE}",
         )
 
 
