@@ -57,9 +57,9 @@ def errors(bridge: Bridge, test: LoadTest, truth: Truth, seed: int) -> tuple[lis
     )
     here = real.station(gauge.x)
     stress = real.now(real.history.mean_stress("strands"))[0, here]
-    load = -real.sustained_stress(0.0)[here] / real.stress(gauge.x, 0.0)[here]
+    load = -real.stress_at_rest(0.0)[here] / real.stress(gauge.x, 0.0)[here]
     pairs = [
-        (ratio.value, filed.influence(gauge)[here] / real.influence(gauge)[here]),
+        (ratio.value, filed.gauge_influence(gauge)[here] / real.gauge_influence(gauge)[here]),
         (found.stress.value, stress),
         (found.opening.load.value, load),
         (found.opening.two_lines or np.nan, load),

@@ -46,7 +46,7 @@ def read_traffic(
                 peaks[count.first // DAY_NS] = count.peaks[-1]
         times, greatest = np.array(sorted(peaks.values()), float).reshape(-1, 2).T
         line, per_strain = model(gauge.line), None
-        if (steel := line.steel[line.station(gauge.x)]) and line.sees_bending(gauge):
+        if (steel := line.lowest_steel[line.station(gauge.x)]) and line.sees_bending(gauge):
             per_strain = line.stress_per_strain(gauge, steel).value
         yield Traffic(
             gauge=gauge.id,

@@ -46,7 +46,7 @@ def mockup_stiffness(*, shear: bool) -> float:
     model = LineUnderTest(bridge, test, "G1")
     stations = [model.station(load.x) for load in test.loads]
     on_each_girder = 0.5
-    flexibility = on_each_girder * float(np.sum(model.influence(test.gauges[0])[stations]))
+    flexibility = on_each_girder * float(np.sum(model.gauge_influence(test.gauges[0])[stations]))
     return 1 / flexibility / (KIP / INCH)
 
 

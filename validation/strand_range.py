@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twin.cracking.fatigue import aci_215_limit
+from twin.codes.aci_215_1994 import aci_215_limit
 from twin.cracking.strand_range import cracked_change, decompression_moment, uncracked_change
 from twin.materials.aci_209 import Aci209
 from twin.materials.concrete import Mix

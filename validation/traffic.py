@@ -15,7 +15,9 @@ from twin.traffic.distribution import (
     rigid_section,
     skew_correction,
 )
-from twin.traffic.vehicles import DESIGN_TRUCKS, IMPACT, LANE_LOAD
+from twin.traffic.influence import Influence
+from twin.traffic.loadings import Loading, Pattern
+from twin.traffic.vehicles import IMPACT, LANE_LOAD, design_truck
 from twin.units import FOOT, INCH
 from validation.comparison import Case, Comparison
 from validation.us_units import KIP_FT
@@ -33,9 +35,12 @@ def _sullivan() -> Iterator[Comparison]:
         "Implied by the table: an interior girder of a wide bridge, not of the two-girder mockup."
     )
     yield case.row("distribution factor", 0.743, factor, note)
-    x, influence = np.array([0, span / 2, span]), np.array([0, span / 4, 0])
-    lane = LANE_LOAD * float(np.trapezoid(influence, x))
-    truck = max(truck.extremes(x, influence)[1] for truck in DESIGN_TRUCKS)
+    influence = Influence([0.0, span], np.array([span / 2]))
+    truck, with_lane = (
+        influence.moments(Loading("HL-93", (Pattern(design_truck(), 1.0, lane),), 1.0)).max()
+        for lane in (0.0, LANE_LOAD)
+    )
+    lane = with_lane - truck
     yield case.row("lane load (kip-ft)", 95.1, factor * lane / KIP_FT)
     yield case.row("truck with impact (kip-ft)", 434.7, factor * truck * (1 + IMPACT) / KIP_FT)
 

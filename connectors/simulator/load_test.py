@@ -11,13 +11,11 @@ from connectors.simulator.chance import Chance
 from twin.analysis.factors import Ensemble
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.cracking.cracking_load import modulus_of_rupture
 from twin.errors import InputError
 from twin.loadtests import loading
 from twin.loadtests.description import Gauge, Load, LoadTest, unit_size
 from twin.loadtests.loading import PointLoad
 from twin.loadtests.model import BridgeUnderTest, LineUnderTest
-from twin.loadtests.prestress import girder_strength
 from twin.loadtests.record import LoadTestRecord
 from twin.loadtests.sharing import expected_shares
 from twin.sections.layered import LayeredSection
@@ -189,7 +187,7 @@ class _Crack:
     def __post_init__(self) -> None:
         self.station = self.model.station(self.x)
         self.section = self.model.section(self.station)
-        self.sustained = float(self.model.sustained_stress(0.0)[self.station])
+        self.sustained = float(self.model.stress_at_rest(0.0)[self.station])
 
     def opening(self, moment: Floats) -> tuple[Floats, Floats]:
         """Its width at the soffit and its depth, under the test's moment at each reading."""
@@ -219,8 +217,8 @@ class _Structure:
         test = self.twin.test
         places = {(g.line, g.x or 0.0): 0.0 for g in test.gauges if g.type == "crack-strain"}
         if new := test.cracking:
-            strength = girder_strength(self.twin.line(new.line), new.x)
-            places[new.line, new.x] = new.modulus_of_rupture or modulus_of_rupture(strength)
+            model = self.twin.line(new.line)
+            places[new.line, new.x] = new.modulus_of_rupture or model.rupture[model.station(new.x)]
         for (line, x), strength in places.items():
             debonded, reach = self.generator.uniform((0, 0.2), (0.1, 0.5))
             self.cracks.append(_Crack(self.twin.line(line), x, strength, debonded, reach))
@@ -228,7 +226,7 @@ class _Structure:
         self.bearing_stiffness = self.generator.uniform(2e8, 8e8, len(self.supports))  # N/m
 
     def effect(self, model: LineUnderTest, influence: Floats, points: list[PointLoad]) -> Floats:
-        line = self.twin.bridge.girder.lines.index(model.line)
+        line = self.twin.bridge.girder.lines.index(model.name)
         return model.effect(influence, points, self.shares[line])
 
     def jack_peak(self, points: list[PointLoad]) -> float:
@@ -246,7 +244,7 @@ class _Structure:
             per_load = model.response.stress("girder", 0.0).T
             live = np.array([self.effect(model, column, points).max() for column in per_load])
             if np.nanmax(live) > 0:
-                reserve = max(-model.sustained_stress(0.0)[np.nanargmax(live)], 2e6)
+                reserve = max(-model.stress_at_rest(0.0)[np.nanargmax(live)], 2e6)
                 peaks.append(0.8 * reserve / np.nanmax(live))
         return float(min(peaks, default=1e5))
 
@@ -254,7 +252,7 @@ class _Structure:
         if gauge.type == "temperature":
             return np.full(len(points[0].x), 20.0)
         model = self.twin.line(gauge.line)
-        value = self.effect(model, model.influence(gauge), points)
+        value = self.effect(model, model.gauge_influence(gauge), points)
         if gauge.type == "tendon-force":
             tendon = next(each for each in model.bridge.tendons if each.id == gauge.tendon)
             stress = np.nanmean(model.now(model.history.mean_stress("tendon", tendon.id)))

@@ -7,11 +7,10 @@ import numpy as np
 from connectors.simulator.chance import Chance
 from connectors.simulator.scenarios import Scenario
 from connectors.simulator.truth import Truth
-from twin.analysis.assembly import build_member
-from twin.analysis.elastic import ElasticMember
 from twin.arrays import Floats
 from twin.bridge.sensors import SectionStrainGauge
 from twin.calibration.probes import role_of
+from twin.line.girder_line import GirderLine
 from twin.traffic.vehicles import FATIGUE_TRUCK
 from twin.units import DAY, MICROSTRAIN, YEAR
 
@@ -27,9 +26,9 @@ class Traffic:
         self._influence = {}
         for gauge in bridge.sensors:
             if isinstance(gauge, SectionStrainGauge):
-                member = build_member(bridge, gauge.line, gauge.x)
-                elastic = ElasticMember(member, bridge.completed + YEAR, truth.ensemble)
-                response = elastic.under_point_loads(self._x)
+                in_service = bridge.completed + YEAR
+                line = GirderLine(bridge, gauge.line, gauge.x, in_service, truth.ensemble)
+                response = line.elastic.under_point_loads(self._x)
                 strain = response.strain(role_of(bridge, gauge), gauge.height)
                 self._influence[gauge.id] = strain[:, 0]
 

@@ -88,7 +88,7 @@ def _section(findings: Findings, units: Units) -> list[Block]:
     )
     header = ["Part", titled("Modulus", units.modulus), titled("Area", units.area)]
     header += [titled("Centroid", units.height), titled("Inertia", units.inertia)]
-    place = f"{model.line} at {units.position(gauge.x or 0.0)}"
+    place = f"{model.name} at {units.position(gauge.x or 0.0)}"
     return [Table(header, rows, "<>", f"The bridge file's section on the day, {place}")]
 
 

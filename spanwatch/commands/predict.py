@@ -10,12 +10,12 @@ import click
 from flows.site import Site, read_bridge
 from spanwatch._operations import predict
 from spanwatch.commands.common import json_option, print_json, print_table, say, with_site
+from spanwatch.listings import TOPICS, answer
 from twin.errors import InputError
-from twin.prediction import TOPICS
 
 if TYPE_CHECKING:
+    from spanwatch.listings.listing import Listing
     from twin.bridge import Bridge
-    from twin.prediction.listing import Listing
 
 _TAKE_SEVERAL = ("--at", "--x", "--show")
 
@@ -92,7 +92,7 @@ def command(
 
     BRIDGE is an id in the site, or the path of a bridge file.
     """
-    from twin.prediction import sustained
+    from spanwatch.listings import sustained
     from twin.units import FORCE, TEMPERATURE_CHANGE, parse_quantity
 
     bridge = _find_bridge(site, reference)
@@ -100,7 +100,7 @@ def command(
     predicted = predict(bridge, times, stations, line, site if calibrated else None, change)
     question = predicted.question
     asked = [*(TOPICS if "all" in topics else topics), *(["temperature"] if warming else [])]
-    listings = [found for topic in dict.fromkeys(asked) for found in question.answer(topic)]
+    listings = [found for topic in dict.fromkeys(asked) for found in answer(question, topic)]
     if wobble:
         forces = [(n, parse_quantity(a, FORCE), parse_quantity(b, FORCE)) for n, a, b in wobble]
         listings.append(sustained.wobble(bridge, forces))

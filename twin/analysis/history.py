@@ -99,6 +99,12 @@ class History:
         return np.asarray(self._load_moment + self.pier_moments @ shapes.reshape(-1, len(self.x)))
 
     @property
+    def grown_pier_moments(self) -> Floats:
+        """The part of each pier's moment (N·m) that grew between events, rather than at one."""
+        lasting = self.timeline.ends > self.timeline.starts
+        return np.cumsum(np.diff(self.pier_moments, axis=1, prepend=0) * lasting[:, None], axis=1)
+
+    @property
     def curvature(self) -> Floats:
         return self._once_built(self._curvature)
 

@@ -1,7 +1,5 @@
 """Bars, strands and tendons of a bridge file, as layers of a member."""
 
-from math import sqrt
-
 import numpy as np
 
 from twin.analysis.member import NEVER, Event, Order, Relaxation, Steel
@@ -10,16 +8,13 @@ from twin.analysis.post_tensioning import anchored_force, tendon_height
 from twin.arrays import Floats, Mask
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Bars, PrestressingSteel, Strands, Tendon, TendonLoss
+from twin.codes.aashto_lrfd_2012 import strand_transfer_length
 from twin.materials.strand import RELAXATION_DIVISOR, relaxation_decades, relaxation_per_decade
-
-_STRAND_FILL = 0.612  # area over diameter squared: 0.153 in² for half-inch seven-wire strand
 
 
 def transfer_length(row: Strands) -> float:
-    """60 strand diameters, AASHTO LRFD (2012) 5.11.4.1, unless the file gives it."""
-    if row.transfer_length is not None:
-        return row.transfer_length
-    return 60 * sqrt(row.area / _STRAND_FILL)
+    """Return the length (m) in which a row takes up its force: the file's, or else the code's."""
+    return strand_transfer_length(row.area) if row.transfer_length is None else row.transfer_length
 
 
 def strand_kinks(girder: Girder) -> list[float]:

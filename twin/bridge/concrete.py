@@ -7,6 +7,7 @@ from pydantic import field_validator, model_validator
 
 from twin import units
 from twin.bridge.fields import Duration, Instant, KeyProblem, Share, Table, choices, quantity
+from twin.codes.aashto_lrfd_2017 import density_factor
 from twin.errors import InputError
 from twin.materials import CONCRETE_MODELS
 from twin.materials.concrete import Aggregate, Cement, Mix
@@ -59,8 +60,8 @@ class Concrete(Table):
 
     @property
     def density_factor(self) -> float:
-        """λ = 7.5·wc in kcf, from 0.75 to 1: AASHTO LRFD (2017) 5.4.2.8."""
-        return min(max(7.5 * self.unit_weight / (units.KIP / units.FOOT**3), 0.75), 1.0)
+        """λ, which scales the tensile strength of lightweight concrete."""
+        return density_factor(self.unit_weight)
 
     def mix(self, relative_humidity: float, volume_to_surface: float) -> Mix:
         """What a creep model needs to know of this concrete in one member."""

@@ -56,7 +56,7 @@ def review(
 ) -> Review:
     evidence, stages, lively = Evidence(bridge, record), stage_times(bridge), lively_sensors(record)
     probes = [Probe.of(bridge, gauge) for gauge in gauges_of(bridge)]
-    from_tests = list(load_tests.prestress_observations(tests))
+    from_tests = list(load_tests.prestress_observations(bridge, tests))
     model = ProbedModel(bridge, [*probes, *(each.probe for each in from_tests)])
     prior = {name: curve.trace() for name, curve in model.curves(horizon(bridge)).items()}
     cells = bridge.sensors_of(TendonCell)

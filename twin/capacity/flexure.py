@@ -12,12 +12,12 @@ from twin.capacity.section import (
     STRAND_RUPTURE_STRAIN,
     Layer,
     UltimateSection,
-    alpha1,
-    beta1,
     centroid_depth,
     of_kind,
 )
 from twin.capacity.sheet import Sheet
+from twin.codes.aashto_lrfd_2012 import beta1
+from twin.codes.aashto_lrfd_2020 import alpha1
 from twin.errors import InputError
 from twin.units import KSI
 

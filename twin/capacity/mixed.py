@@ -10,14 +10,14 @@ from twin.capacity.section import (
     STRAND_RUPTURE_STRAIN,
     Layer,
     UltimateSection,
-    alpha1,
-    beta1,
     breaking_force,
     centroid_depth,
     of_kind,
     total_area,
 )
 from twin.capacity.sheet import Sheet
+from twin.codes.aashto_lrfd_2012 import beta1
+from twin.codes.aashto_lrfd_2020 import alpha1
 
 SOURCE = "Consolazio et al. (2022)"
 # Bars deeper than this many times the bonded strand's depth would rupture first.

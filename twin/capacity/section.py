@@ -10,6 +10,8 @@ from typing import Literal
 import numpy as np
 
 from twin.arrays import Floats
+from twin.codes.aashto_lrfd_2012 import beta1
+from twin.codes.aashto_lrfd_2020 import alpha1
 from twin.geometry import Outline
 from twin.units import KSI
 
@@ -17,16 +19,6 @@ CRUSHING_STRAIN = 0.003
 STRAND_RUPTURE_STRAIN = 0.035
 BAR_RUPTURE_STRAIN = 0.09
 _HARDENING_STARTS = 0.01
-
-
-def alpha1(strength: float) -> float:
-    """The stress block's share of f'c, AASHTO LRFD (2020) 5.6.2.2."""
-    return min(max(0.85 - 0.02 * (strength / KSI - 10), 0.75), 0.85)
-
-
-def beta1(strength: float) -> float:
-    """The stress block's share of the depth in compression, AASHTO LRFD (2012) 5.7.2.2."""
-    return min(max(0.85 - 0.05 * (strength / KSI - 4), 0.65), 0.85)
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.prestress import strand_kinks
 from twin.analysis.stepping import analyse
 from twin.bridge import Bridge
-from twin.cracking.cracking_load import modulus_of_rupture
+from twin.line.strengths import rupture_of
 from twin.times import local_date
-from twin.units import DAY
 
 _BESIDE = 0.01  # m from a bearing, over which a girder is an end block or a diaphragm
 
@@ -55,12 +54,11 @@ def _tensions(bridge: Bridge, line: str) -> Iterator[_Tension]:
     history = analyse(member, bridge.end_of_life, steps_per_decade=2)
     times = history.timeline.ends
     for part in member.parts:
-        if (model := part.material.model) is None:
+        if part.material.model is None:
             continue
         stress = np.maximum(*(history.stress(part.role, y)[0] for y in history.faces(part.role)))
         stress = np.where(part.present[member.mesh.stations], np.nan_to_num(stress), 0.0)
-        strengths = model.strength((times - part.material.cast) / DAY)
-        ratio = stress / np.array([[modulus_of_rupture(strength)] for strength in strengths])
+        ratio = stress / np.array([[rupture_of(bridge, part.material, at)] for at in times])
         step, at = np.unravel_index(ratio.argmax(), ratio.shape)
         place = (part.role, line, float(history.x[at]), float(times[step]))
         yield _Tension(float(ratio[step, at]), float(stress[step, at]), *place)

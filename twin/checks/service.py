@@ -9,30 +9,16 @@ import numpy as np
 from twin.analysis.assembly import build_member
 from twin.analysis.elastic import Profile
 from twin.analysis.factors import Ensemble
-from twin.analysis.prestress import strand_kinks
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.joint_levels import recommended_levels
 from twin.checks.result import Basis, CheckResult, Status
 from twin.checks.service_limits import JOINT_RULE, Rule, rules_of
-from twin.checks.service_warnings import model_warnings
-from twin.errors import InputError
-from twin.line.shares import girder_share, lines_to_check
-from twin.line.top_cracks import TopCracks
-from twin.line.transient import Transients
+from twin.line.girder_line import GirderLine, envelope_of
+from twin.line.shares import carries_traffic, lines_to_check
+from twin.line.stations import BESIDE, service_stations
 from twin.units import MPA
 
-__all__ = [
-    "carries_traffic",
-    "model_warnings",
-    "recommended_levels",
-    "service_checks",
-    "service_stations",
-]
-
-_STATIONS_IN_A_SPAN = 20
-_BESIDE = 1e-3  # m to each side of a change of section
 _FACES = ("bottom", "top")
 _ADVICE = {
     "joint-stress": "Look for opening and leakage at the joint, on that face.",
@@ -81,8 +67,9 @@ def service_checks(
         return []
     median = ensemble.median() if ensemble else None
     worst: dict[tuple[str, str], _Finding] = {}
-    for line in lines_to_check(bridge):
-        for found in _findings(bridge, line, instant, median, profile):
+    for name in lines_to_check(bridge):
+        line = GirderLine(bridge, name, service_stations(bridge, name), instant, median)
+        for found in _findings(line, profile):
             key = (found.rule.check, found.location)
             if key not in worst or found.excess > worst[key].excess + 1e-3:
                 worst[key] = found
@@ -91,55 +78,22 @@ def service_checks(
     return [_result(bridge, f, spreads.get(f), basis, profile is not None) for f in findings]
 
 
-def carries_traffic(bridge: Bridge) -> bool:
-    try:
-        for line in (bridge.girder.lines[0], bridge.girder.lines[-1]):
-            girder_share(bridge, line, 0)
-    except InputError:
-        return False
-    return True
-
-
-def service_stations(bridge: Bridge, line: str) -> Floats:
-    """Twentieths of each span, the joints, and wherever a stress may peak between them."""
-    found = [joint.x for joint in bridge.joints]
-    found += [crack.x for crack in bridge.pre_release_cracks if crack.line == line]
-    found += [load.x for load in bridge.loads if load.x is not None]
-    found += [loss.x for tendon in bridge.tendons for loss in tendon.losses if loss.x is not None]
-    ends = [x for table in bridge.girder.variants for x in (table.start, table.end) if x]
-    ends += [x for tendon in bridge.tendons for x in tendon.extent(bridge.length)]
-    found += [x + side for x in ends for side in (-_BESIDE, _BESIDE)]
-    for span, (left, right) in enumerate(pairwise(bridge.supports)):
-        found += [left + _BESIDE, *np.linspace(left, right, _STATIONS_IN_A_SPAN + 1)]
-        kinks = strand_kinks(bridge.girder.at(line, span, (left + right) / 2))
-        found += [x for distance in kinks for x in (left + distance, right - distance)]
-    return np.unique(np.clip(found, 0, bridge.length))
-
-
-def _findings(
-    bridge: Bridge, line: str, instant: float, ensemble: Ensemble | None, profile: Profile | None
-) -> Iterator[_Finding]:
-    x = service_stations(bridge, line)
-    member = build_member(bridge, line, x)
-    history = analyse(member, instant, ensemble)
-    in_use = carries_traffic(bridge)
-    transients = Transients(bridge, line, member, instant, ensemble, profile)
-    gradient_factor = 1.0 if profile else bridge.service.gradient_factor
-    cracks = TopCracks(bridge, line)
+def _findings(line: GirderLine, profile: Profile | None) -> Iterator[_Finding]:
+    in_use = carries_traffic(line.bridge, line.instant)
+    heated = line.elastic.under_temperature(profile) if profile else line.under_design_gradient
+    gradient_factor = 1.0 if profile else line.bridge.service.gradient_factor
 
     fibres = {}  # by role: heights, sustained stress, and the envelopes of traffic and temperature
-    for role in {part.role for part in member.parts} & {"girder", "deck"}:
-        heights = np.array(history.faces(role))
-        sustained = np.array([history.at(history.stress(role, y), instant)[0, 0] for y in heights])
-        if role == "girder" and cracks.effects:
-            sustained += [cracks.stress(x, y) for y in heights]
-        thermal = np.stack([transients.temperature(role, y) for y in heights], axis=1)
+    for role in {part.role for part in line.member.parts} & {"girder", "deck"}:
+        heights = np.array(line.history.faces(role))
+        sustained = np.array([line.sustained_stress(role, y) for y in heights])
+        thermal = np.stack([envelope_of(heated.stress(role, y)) for y in heights], axis=1)
         traffic = np.zeros_like(thermal)
         if in_use:
-            traffic = np.stack([transients.traffic(role, y) for y in heights], axis=1)
+            traffic = np.stack([line.traffic_stress(role, y) for y in heights], axis=1)
         fibres[role] = (heights, sustained, traffic, thermal)
 
-    for rule, location, stations in _subjects(bridge, line, x):
+    for rule, location, stations in _subjects(line):
         if rule.traffic and not in_use:
             continue
         heights, sustained, traffic, thermal = fibres[rule.role]
@@ -150,21 +104,22 @@ def _findings(
         face, index = np.unravel_index(total.argmax(), total.shape)
         at = stations[index]
         figures = map(float, (heights[face, at], *parts[:, face, at], gradient[face, at]))
-        yield _Finding(rule, location, line, float(x[at]), int(face), *figures)
+        yield _Finding(rule, location, line.name, float(line.x[at]), int(face), *figures)
 
 
-def _subjects(bridge: Bridge, line: str, x: Floats) -> Iterator[tuple[Rule, str, list[int]]]:
+def _subjects(line: GirderLine) -> Iterator[tuple[Rule, str, list[int]]]:
     """Each rule, with a location and its stations."""
+    bridge, x = line.bridge, line.x
     for span, (left, right) in enumerate(pairwise(bridge.supports)):
-        girder = bridge.girder.at(line, span, (left + right) / 2)
+        girder = bridge.girder.at(line.name, span, (left + right) / 2)
         inside = (x > left) & (x <= right)
         # Over a bearing, a concrete girder is an end block or a reinforced diaphragm.
-        clear = inside & (np.minimum(x - left, right - x) > 2 * _BESIDE)
-        for rule in rules_of(bridge, girder):
+        clear = inside & (np.minimum(x - left, right - x) > 2 * BESIDE)
+        for rule in rules_of(bridge, girder, line.instant):
             where = clear if rule.role == "girder" and girder.concrete else inside
             yield rule, f"span {span + 1}", np.flatnonzero(where).tolist()
     for joint in bridge.joints:
-        yield JOINT_RULE, joint.id, [int(np.abs(x - joint.x).argmin())]
+        yield JOINT_RULE, joint.id, [line.station(joint.x)]
 
 
 def _spreads(

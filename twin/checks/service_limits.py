@@ -3,16 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from math import sqrt
 
 from twin.analysis.member import Role
 from twin.bridge import Bridge
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Tendon
+from twin.codes.aashto_lrfd_2017 import SERVICE_TENSION, service_tension_limit
 from twin.units import KSI
-
-# The multiple of λ·√f'c and its cap, in ksi: AASHTO LRFD (2017) Table 5.9.2.3.2b-1.
-TENSION = {"moderate": (0.19, 0.6), "severe": (0.0948, 0.3)}
 
 
 @dataclass(frozen=True)
@@ -28,18 +25,24 @@ class Rule:
 JOINT_RULE = Rule("joint-stress", "deck", 1, 1.0, 0.0, "no tension across a joint")
 
 
-def rules_of(bridge: Bridge, girder: Girder) -> Iterator[Rule]:
-    """For a girder and the deck on it. Concrete that is not prestressed has no tension limit."""
+def rules_of(bridge: Bridge, girder: Girder, instant: float) -> Iterator[Rule]:
+    """Return the rules for a girder and its deck. Concrete not prestressed has no tension limit."""
+
+    def stressed(tendons: tuple[Tendon, ...]) -> tuple[Tendon, ...]:
+        return tuple(tendon for tendon in tendons if tendon.stressed <= instant)
+
     if girder.concrete is None:
         limit, source = 0.95 * girder.steel.strength, "0.95 Fy, Service II"
         yield Rule("girder-tension", "girder", 1, 1.3, limit, source)
         yield Rule("girder-compression", "girder", -1, 1.3, -limit, source)
     else:
         yield from _concrete(
-            bridge, "girder", girder.concrete, girder.tendons, bool(girder.strands)
+            bridge, "girder", girder.concrete, stressed(girder.tendons), bool(girder.strands)
         )
     if bridge.deck:
-        yield from _concrete(bridge, "deck", bridge.deck.concrete, bridge.deck.tendons, False)
+        yield from _concrete(
+            bridge, "deck", bridge.deck.concrete, stressed(bridge.deck.tendons), False
+        )
 
 
 def _concrete(
@@ -50,10 +53,12 @@ def _concrete(
     fc = "f'c" if name in rating.strengths else "fcm"
     tension = partial(Rule, f"{role}-tension", role, 1, rating.service_iii_factor)
     if pretensioned or any(tendon.grouted is not None for tendon in tendons):
-        (share, cap), density = TENSION[rating.exposure], bridge.concrete[name].density_factor
-        limit = share * density * sqrt(strength / KSI)
-        formula = f"{share:g} {'λ' * (density < 1)}√{fc} in ksi" if limit <= cap else f"{cap:g} ksi"
-        yield tension(min(limit, cap) * KSI, f"{formula}, Service III")
+        density = bridge.concrete[name].density_factor
+        share, cap = SERVICE_TENSION[rating.exposure]
+        limit = service_tension_limit(strength, density, rating.exposure)
+        root = f"λ√{fc}" if density < 1 else f"√{fc}"
+        formula = f"{share:g} {root} in ksi" if limit < cap * KSI else f"{cap:g} ksi"
+        yield tension(limit, f"{formula}, Service III")
     elif tendons:
         yield tension(0.0, "none with unbonded tendons, Service III")
     yield Rule(f"{role}-compression", role, -1, 1.0, -0.6 * strength, f"0.60 {fc}, Service I")

@@ -1,13 +1,13 @@
 """Where a bridge takes a model beyond what it was made for."""
 
 from collections.abc import Iterator
-from math import degrees
+from math import degrees, inf
 
 from twin.analysis.assembly import build_member, distinct_lines
 from twin.bridge import Bridge
 from twin.checks.past_cracking import cracking_warnings
 from twin.errors import InputError
-from twin.line.shares import girder_share, lines_to_check
+from twin.line.shares import Shares, lines_to_check
 from twin.materials.model_code import ModelCode
 from twin.units import DAY
 
@@ -43,11 +43,10 @@ def _materials(bridge: Bridge) -> Iterator[str]:
 def _traffic(bridge: Bridge) -> Iterator[str]:
     try:
         for line in lines_to_check(bridge):
-            for span in range(len(bridge.spans)):
-                shares = girder_share(bridge, line, span)
-                yield from (f"distribution factors: {warning}" for warning in shares.warnings)
+            shares = Shares(bridge, line, inf)  # under the last deck that the file gives it
+            yield from (f"distribution factors: {warning}" for warning in shares.moment_warnings)
     except InputError as error:
-        yield f"{error}, so nothing is checked under traffic"
+        yield f"{error}; nothing is checked under traffic"
 
 
 def _structure(bridge: Bridge) -> Iterator[str]:

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from twin.bridge import Bridge
 from twin.checks.result import Basis, CheckResult, Status
-from twin.cracking.fatigue import CRACKED_CAUTION_RANGE, aci_215_limit
+from twin.codes.aci_215_1994 import aci_215_limit
 from twin.fatigue.gauges import GaugeTraffic, at_section
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import GaugedLine, Interval, LowestSteel
-from twin.units import DAY, MICROSTRAIN, MPA, NANOSECONDS
+from twin.fatigue.transfer import GaugedLine, Interval
+from twin.line.girder_line import LowestSteel
+from twin.units import DAY, KSI, MICROSTRAIN, MPA, NANOSECONDS
 
 CHECK = "strand-stress-range"
 GAUGE_ADVICE = "Check the gauge, and that its logger records trucks at 50 Hz or more."
@@ -17,6 +18,8 @@ _ADVICE = (
     "Look for overweight vehicles at the time given, and for flexural cracks in the soffit; add "
     "any to the bridge file's [[cracks]]. Check the gauge against a truck of known weight."
 )
+# Strand in cracked test girders broke at this range after 3 million cycles (Rabbat et al. 1979).
+_CRACKED_CAUTION_RANGE = 9 * KSI
 _SETTLED_BELOW = 0.95
 _NEARLY_OPEN = 0.8  # of the strain at which a crack opens
 
@@ -56,7 +59,7 @@ def range_status(stress: Interval, limit: float, cracked: bool) -> Status:
 
 
 def _over_warning(stress: Interval, limit: float, cracked: bool) -> float:
-    return max(stress.high / limit, cracked * stress.value / CRACKED_CAUTION_RANGE)
+    return max(stress.high / limit, cracked * stress.value / _CRACKED_CAUTION_RANGE)
 
 
 def judge_range(
@@ -100,7 +103,7 @@ def gauge_range_checks(line: GaugedLine, gauges: Sequence[GaugeTraffic]) -> list
     results = []
     for evidence in gauges:
         gauge = evidence.gauge
-        if (steel := line.steel[line.station(gauge.x)]) is None:
+        if (steel := line.lowest_steel[line.station(gauge.x)]) is None:
             continue
         if line.serves(gauge):
             results.append(_at_gauge(line, evidence, steel))
@@ -112,14 +115,10 @@ def gauge_range_checks(line: GaugedLine, gauges: Sequence[GaugeTraffic]) -> list
     return results
 
 
-def is_at_crack(line: GaugedLine, x: float) -> bool:
-    return any(abs(crack.x - x) <= line.bridge.girder_depth for crack in line.cracks)
-
-
 def with_crack_doubt(line: GaugedLine, evidence: GaugeTraffic) -> GaugeTraffic:
     """The concrete beside an open crack sheds its strain, so a gauge there reads too little."""
     gauge = evidence.gauge
-    if evidence.doubt or evidence.greatest is None or not is_at_crack(line, gauge.x):
+    if evidence.doubt or evidence.greatest is None or not line.is_cracked(gauge.x):
         return evidence
     if not line.speaks_for_line(gauge):  # near a bearing, where traffic opens no flexural crack
         return evidence
@@ -132,7 +131,7 @@ def with_crack_doubt(line: GaugedLine, evidence: GaugeTraffic) -> GaugeTraffic:
 
 def _at_gauge(line: GaugedLine, evidence: GaugeTraffic, steel: LowestSteel) -> CheckResult:
     bridge, gauge, strain = line.bridge, evidence.gauge, evidence.greatest
-    cracked = is_at_crack(line, gauge.x)
+    cracked = line.is_cracked(gauge.x)
     limit = range_limit(bridge, steel, cracked)
     if strain is None:
         return no_figure(CHECK, gauge.id, limit / MPA, why_no_range(bridge, evidence))

@@ -46,7 +46,7 @@ def steel_checks(
             found += [no_figure(CHECK, e.gauge.id, limit, why_no_range(bridge, e)) for e in own]
         for evidence in speaking if prestressed or joints else ():
             ranges = SteelRanges(line, evidence.gauge)
-            if any(line.steel):
+            if any(line.lowest_steel):
                 found += [
                     carried.governing_check(ranges, evidence),
                     *damage_checks(ranges, evidence),

@@ -19,7 +19,8 @@ from twin.checks.strand_range import (
 from twin.errors import SpanwatchError
 from twin.fatigue.gauges import GaugeTraffic
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import GaugedLine, Interval, LowestSteel
+from twin.fatigue.transfer import GaugedLine, Interval
+from twin.line.girder_line import LowestSteel
 from twin.times import local_date
 from twin.units import MPA, NANOSECONDS
 
@@ -69,7 +70,7 @@ def governing_check(ranges: SteelRanges, evidence: GaugeTraffic) -> CheckResult:
     line, bridge, strain = ranges.line, ranges.line.bridge, np.array([evidence.greatest])
     cracks = cracking(ranges, evidence)
     sections = []
-    for station, steel in enumerate(line.steel):
+    for station, steel in enumerate(line.lowest_steel):
         if steel is None:
             continue
         cracked = station in cracks
@@ -96,7 +97,7 @@ def governing_check(ranges: SteelRanges, evidence: GaugeTraffic) -> CheckResult:
     if crack and not crack.found:
         reason += f" At a crack it would be up to {show(stress.high)}."
     return judge_range(
-        GOVERNING, line.line, basis_of(line), evidence, stress, limit, station in cracks, reason
+        GOVERNING, line.name, basis_of(line), evidence, stress, limit, station in cracks, reason
     )
 
 
@@ -112,7 +113,7 @@ def joint_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> Iterator[CheckR
     layers = [s for s in line.member.steel if s.kind == "tendon" and s.name in tendons]
     for joint in joints_with_tendons(bridge):
         station = line.station(joint.x)
-        here = line.member.mesh.stations.start + station
+        here = line.in_mesh(station)
         crossing = [layer for layer in layers if layer.area[here] > 0]
         try:
             figures = [ranges.at_joint(station, s, evidence.greatest or 0.0) for s in crossing]

@@ -5,6 +5,7 @@ import numpy as np
 from twin.checks.result import CheckResult, Status
 from twin.checks.strand_range import GAUGE_ADVICE, no_figure
 from twin.checks.strand_range_carried import basis_of, cracking
+from twin.codes.en_1992_2004 import POST_TENSIONED, PRETENSIONED
 from twin.fatigue.gauges import GaugeTraffic
 from twin.fatigue.steel_ranges import SteelRanges
 from twin.units import DAY, NANOSECONDS, YEAR
@@ -31,25 +32,26 @@ def damage_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> list[CheckResu
     monitored = lifetime.traffic.monitored / NANOSECONDS if lifetime and lifetime.traffic else 0.0
     if lifetime is None or monitored < _SHORTEST_RECORD:
         reason = f"{evidence.gauge.id} has shown less than a day of traffic, too little to project"
-        return damage_unknown(line.line, reason)
+        return damage_unknown(line.name, reason)
     histogram = lifetime.histogram
     strains, per_second = histogram.ranges, histogram.cycles / monitored
     cracks = cracking(ranges, evidence)
-    age = line.instant - bridge.completed
+    age = line.as_of - bridge.completed
     sections = {}
-    for station, steel in enumerate(line.steel):
+    for station, steel in enumerate(line.lowest_steel):
         if steel is None:
             continue
+        curve = PRETENSIONED if steel.kind == "strands" else POST_TENSIONED
         stresses = ranges.uncracked(station, steel.height, steel.modulus, strains)
-        rate = np.array([steel.curve.damage(row, per_second) for row in stresses])
+        rate = np.array([curve.damage(row, per_second) for row in stresses])
         damage = rate * age
         if station in cracks:
             stresses = cracks[station].ranges(ranges, station, steel, strains)
-            cracked_rate = np.array([steel.curve.damage(row, per_second) for row in stresses])
-            damage += (cracked_rate - rate) * min(line.instant - cracks[station].since, age)
+            cracked_rate = np.array([curve.damage(row, per_second) for row in stresses])
+            damage += (cracked_rate - rate) * min(line.as_of - cracks[station].since, age)
             rate = cracked_rate
         life = np.maximum(1 - damage, 0) / np.maximum(rate, 1e-100)
-        sections[station] = (damage, life, steel.curve)
+        sections[station] = (damage, life, curve)
 
     position = bridge.display["position"]
     worst = max(sections, key=lambda station: sections[station][0][0])
@@ -64,7 +66,7 @@ def damage_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> list[CheckResu
 
     shortest = min(sections, key=lambda station: sections[station][1][0])
     value, high, low = (np.minimum(sections[shortest][1], _LONGEST_LIFE) / YEAR).tolist()
-    needed = max(bridge.end_of_life - line.instant, 0.0) / YEAR
+    needed = max(bridge.end_of_life - line.as_of, 0.0) / YEAR
     years = f"{'over ' if value * YEAR >= _LONGEST_LIFE else ''}{value:,.0f} years"
     reason = (
         f"The strand at x = {position(line.x[shortest])} has {years} of fatigue life left, for "
@@ -93,6 +95,6 @@ def _result(
             status, advice = "unknown", GAUGE_ADVICE
     settled = status != "ok" or (high < 0.95 * limit if check == DAMAGE else low > 1.05 * limit)
     return CheckResult(
-        check, ranges.line.line, status, value, low, high, limit, unit, basis_of(ranges.line),
+        check, ranges.line.name, status, value, low, high, limit, unit, basis_of(ranges.line),
         reason, advice, settled=settled,
     )  # fmt: skip

@@ -1,1 +1,1 @@
-"""Cracked girders: strand stress range, fatigue limits and pre-release cracks."""
+"""Cracked girders: the cracking load, strand stress range and pre-release cracks."""

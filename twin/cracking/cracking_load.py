@@ -1,27 +1,18 @@
 """The load at which a girder first cracks in flexure."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from twin.arrays import Floats
 from twin.errors import InputError
-from twin.units import PSI
-
-if TYPE_CHECKING:  # it brings in scipy, which `predict` does not wait for
-    from twin.sections.elastic import Properties
+from twin.sections.elastic import Properties
 
 
 @dataclass(frozen=True)
 class FirstCrack:
     load: float  # in multiples of the unit load; 0 if the girder cracks without it
     x: float
-
-
-def modulus_of_rupture(strength: float) -> float:
-    """7.5·√f'c in psi (ACI 318), for want of a measured one."""
-    return float(7.5 * (strength / PSI) ** 0.5 * PSI)
 
 
 def first_crack(x: Floats, stress: Floats, stress_per_load: Floats, rupture: float) -> FirstCrack:
@@ -38,6 +29,6 @@ def first_crack(x: Floats, stress: Floats, stress_per_load: Floats, rupture: flo
     return FirstCrack(float(loads.min()), float(x[pulled][loads.argmin()]))
 
 
-def force_at_reopening(load_tension: float, girder: "Properties", strand_height: float) -> float:
+def force_at_reopening(load_tension: float, girder: Properties, strand_height: float) -> float:
     """The prestress that cancels all loads' stress at the soffit (Wyffels et al. 2000, Eq. 4.1)."""
     return -load_tension / float(girder.stress(strand_height - girder.centroid, 0.0, axial=-1.0))

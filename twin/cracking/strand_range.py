@@ -3,18 +3,19 @@
 Bond decides where the stress at a crack lies between `partially_cracked` and `cracked`.
 """
 
-from dataclasses import dataclass
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.arrays import Floats
+from twin.errors import SpanwatchError
 from twin.sections.elastic import Properties, Section, SteelLayer
 from twin.sections.layered import LayeredSection
 
 
-@dataclass(frozen=True)
-class StrandStressChange:
+class StrandStressChange(NamedTuple):
     """Pa, for each moment. The range of a cycle is the difference between its two ends."""
 
     uncracked: Floats
@@ -34,9 +35,12 @@ def decompression_moment(bottom_stress: float, gross: Properties) -> float:
 
 
 def cracked_change(
-    moments: ArrayLike, decompression: float, gross: Properties, cracked: Properties,
+    moments: ArrayLike,
+    decompression: float,
+    gross: Properties,
+    cracked: Properties,
     strand: SteelLayer,
-) -> Floats:  # fmt: skip
+) -> Floats:
     """Eq. 2.4: the gross section up to decompression, the fully cracked one beyond it."""
     closed = np.minimum(np.asarray(moments, dtype=float), decompression)
     opened = np.asarray(moments, dtype=float) - closed
@@ -46,16 +50,16 @@ def cracked_change(
 def strand_stress_change(
     section: Section, strand: SteelLayer, moments: ArrayLike
 ) -> StrandStressChange:
-    """For a row of live-load moments. Only the height and modulus of `strand` are used.
+    """Return the change (Pa) by each method, for a row of live-load moments (N·m).
 
-    Raises SpanwatchError if the cracked section cannot carry one of the moments.
+    Only the height and modulus of `strand` are used. A method gives NaN if it has no answer: the
+    layered section cannot carry one of the moments, or no bonded steel bridges the crack.
     """
     live, gross = np.atleast_1d(np.asarray(moments, dtype=float)), section.gross()
-    decompression = decompression_moment(section.girder.bottom_stress, gross)
-    cracked = cracked_change(live, decompression, gross, section.cracked(), strand)
-    strain = LayeredSection(section).strain_change(np.append(0.0, live)).at(strand.height)
-    return StrandStressChange(
-        uncracked=uncracked_change(live, gross, strand),
-        partially_cracked=strand.modulus * (strain[1:] - strain[0]),
-        cracked=cracked,
-    )
+    partially_cracked = cracked = np.full(len(live), np.nan)
+    with suppress(SpanwatchError):
+        decompression = decompression_moment(section.girder.bottom_stress, gross)
+        cracked = cracked_change(live, decompression, gross, section.cracked(), strand)
+        strain = LayeredSection(section).strain_change(np.append(0.0, live)).at(strand.height)
+        partially_cracked = strand.modulus * (strain[1:] - strain[0])
+    return StrandStressChange(uncracked_change(live, gross, strand), partially_cracked, cracked)

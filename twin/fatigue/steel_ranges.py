@@ -12,10 +12,8 @@ import numpy as np
 from twin.analysis.member import Steel
 from twin.arrays import Floats
 from twin.bridge.sensors import SectionStrainGauge
-from twin.cracking.cracking_load import modulus_of_rupture
-from twin.cracking.strand_range import uncracked_change
-from twin.errors import SpanwatchError
-from twin.fatigue.transfer import GaugedLine, LowestSteel
+from twin.fatigue.transfer import GaugedLine
+from twin.line.girder_line import LowestSteel
 from twin.sections.elastic import Section, SteelLayer
 from twin.sections.layered import LayeredSection
 
@@ -40,39 +38,32 @@ class SteelRanges:
 
     def cracking_strain(self, station: int) -> float:
         """The range at the gauge that brings it to the modulus of rupture."""
-        bridge = self.line.bridge
-        concrete = bridge.girder_at(self.line.line, self.line.x[station]).concrete
-        if concrete is None:
-            return inf
-        rupture = modulus_of_rupture(bridge.concrete[concrete].strength)
-        return self._strain_at_stress(station, rupture)
+        return self._strain_at_stress(station, self.line.rupture[station])
 
     def cracked(self, station: int, steel: LowestSteel, strains: Floats) -> Floats:
-        """Intact until the soffit decompresses, then between the bounds of Wyffels et al. (2000).
+        """Return the range (Pa) at a crack for each range of strain at the gauge.
 
-        The low is their layered section, the high their fully cracked one, the estimate the mean.
+        A cycle that leaves the crack shut gives the uncracked range. One that opens it lies between
+        the partially cracked and the cracked range of Wyffels et al. (2000), and the estimate is
+        their mean. With no bonded steel to bridge the crack, it is the steel's strength.
         """
         line = self.line
-        ranges = self.uncracked(station, steel.height, steel.modulus, strains)
-        shut = max(-line.soffit.sustained[station] / line.soffit.per_moment[station], 0.0)
-        sagging = np.outer(line.moments(self.gauge, station).greatest, strains)
-        if not (opened := np.maximum(sagging - shut, 0)).any():
-            return ranges
-        section, grid = line.section(station), np.linspace(0, opened.max(), _GRID)
-        strand = SteelLayer(steel.height, 0.0, steel.modulus)
-        bounds = []
-        try:
-            bounds.append(uncracked_change(grid, section.cracked(), strand))
-            strain = LayeredSection(section).strain_change(shut + grid).at(steel.height)
-            bounds.append(steel.modulus * (strain - strain[0]))
-        except SpanwatchError:  # past its strength, or with no bonded steel to bridge the crack
-            bounds = bounds or [np.where(grid > 0, steel.strength, 0.0)]
-        intact = steel.modulus * abs(line.strain_per_moment(station, steel.height)) * grid
-        lower, upper = np.min(bounds, axis=0), np.max(bounds, axis=0)
-        for row, curve in enumerate(((lower + upper) / 2, lower, upper)):
-            added = np.maximum(curve - intact, 0)
-            ranges[row] += np.interp(opened[row], grid, added)
-        return ranges
+        intact = self.uncracked(station, steel.height, steel.modulus, strains)
+        least, greatest = (np.outer(end, strains) for end in line.moments(self.gauge, station))
+        shut = line.decompression(station)
+        if not (opened := greatest > shut).any():
+            return intact
+        opening = np.linspace(shut, greatest.max(), _GRID)
+        grid = np.unique([least.min(), 0.0, *opening])
+        change = line.steel_stress_change(station, steel, grid)
+        partially_cracked, cracked = (
+            np.interp(greatest, grid, stress) - np.interp(least, grid, stress)
+            for stress in (change.partially_cracked, change.cracked)
+        )
+        lower, upper = np.fmin(partially_cracked, cracked), np.fmax(partially_cracked, cracked)
+        estimate, low, high = (lower[0] + upper[0]) / 2, lower[1], upper[2]
+        ranges = np.nan_to_num([estimate, low, high], nan=steel.strength)
+        return np.where(opened, np.maximum(ranges, intact), intact)
 
     def at_joint(self, station: int, tendon: Steel, strain: float) -> Floats:
         """(3,). A joint takes no tension and no bars cross it, so hogging can open it."""
@@ -80,7 +71,7 @@ class SteelRanges:
         if tendon.bonds.time > line.instant:
             least, greatest = line.unbonded_strain(self.gauge, tendon)
             return tendon.modulus * (greatest - least) * strain
-        height = float(tendon.height[line.member.mesh.stations][station])
+        height = float(tendon.height[line.in_mesh(station)])
         ranges = self.uncracked(station, height, tendon.modulus, np.array([strain]))[:, 0]
         hogging, top = line.moments(self.gauge, station).least * strain, line.deck_top
         if (top.sustained[station] + top.per_moment[station] * hogging).max() <= 0:

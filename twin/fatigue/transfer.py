@@ -4,29 +4,23 @@ Plane sections give the moment at the gauge, and influence lines carry it along 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from math import hypot
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from twin.analysis.assembly import build_member
-from twin.analysis.elastic import ElasticMember, Response
 from twin.analysis.factors import Ensemble
-from twin.analysis.history import History
 from twin.analysis.member import Role, Steel
-from twin.analysis.prestress import strand_height
-from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.bridge.sensors import SectionStrainGauge
-from twin.fatigue.damage import POST_TENSIONED, PRETENSIONED, Curve
+from twin.cracking.strand_range import decompression_moment
 from twin.fatigue.gauges import at_section, strain_gauges
-from twin.line.from_history import section_at
-from twin.line.top_cracks import TopCracks
-from twin.sections.elastic import Section
+from twin.line.girder_line import GirderLine, LowestSteel, known_cracks
+from twin.traffic.influence import Influence
+from twin.traffic.loadings import crossing_alone
 from twin.traffic.vehicles import DESIGN_TANDEM, FATIGUE_TRUCK, design_truck
 
 Z90 = 1.645
@@ -38,22 +32,13 @@ _LEAST_LEVER = 0.1  # of the depth, from a gauge to the neutral axis
 _LEAST_SHARE = 0.3  # of the longest such lever at its section
 _LEAST_MOMENT = 0.25  # at a gauge, of the greatest on its line
 _PARTS = 20  # of a span, between stations
-_STEPS_PER_DECADE = 2  # the sustained state only says when a crack or joint opens
-_VEHICLES = (FATIGUE_TRUCK, design_truck(), DESIGN_TANDEM)
+_VEHICLES = [crossing_alone(train) for train in (FATIGUE_TRUCK, design_truck(), DESIGN_TANDEM)]
 
 
 class Interval(NamedTuple):
     value: float
     low: float
     high: float
-
-
-@dataclass(frozen=True)
-class LowestSteel:
-    height: float
-    modulus: float
-    strength: float
-    curve: Curve
 
 
 class Effects(NamedTuple):
@@ -84,85 +69,49 @@ class Analysis(NamedTuple):
     figures: dict[str, Floats]  # added to as they are needed
 
 
-def _lowest_strand(bridge: Bridge, line: str, x: float) -> LowestSteel | None:
-    """The lowest pretensioned strand, by the bridge file alone."""
-    girder = bridge.girder_at(line, x)
-    if not girder.strands:
-        return None
-    span = bridge.span_at(x)
-    from_bearing = np.array([min(x - bridge.supports[span], bridge.supports[span + 1] - x)])
-    height, row = min(
-        ((float(strand_height(row, from_bearing)[0]), row) for row in girder.strands),
-        key=lambda pair: pair[0],
-    )
-    if girder.lowest_strand_height is not None:
-        height = girder.lowest_strand_height
-    return LowestSteel(height, row.modulus, row.strength, PRETENSIONED)
-
-
-class GaugedLine:
-    """One line as it stands at an instant. Arrays run over its stations, `x`."""
+class GaugedLine(GirderLine):
+    """A line with a station at each gauge, crack and joint, as it is known to be at `as_of`."""
 
     def __init__(
         self,
         bridge: Bridge,
-        line: str,
-        instant: float,
+        name: str,
+        as_of: float,
         ensemble: Ensemble | None = None,
         cracks: Sequence[Crack] = (),
         analysis: Analysis | None = None,
     ) -> None:
-        self.bridge, self.line, self.instant, self.ensemble = bridge, line, instant, ensemble
-        self.cracks = [c for c in cracks if c.line == line and c.found <= instant]
+        found = [crack for crack in known_cracks(bridge, as_of, cracks) if crack.line == name]
         supports = bridge.supports
         regular = np.interp(
             np.arange(1, _PARTS * len(bridge.spans)), np.arange(len(supports)) * _PARTS, supports
         )
-        gauges = [gauge for gauge in strain_gauges(bridge) if gauge.line == line]
-        top_cracks = [crack for crack in bridge.pre_release_cracks if crack.line == line]
-        groups = (gauges, self.cracks, top_cracks, bridge.joints)
-        named = [each.x for group in groups for each in group]
-        self.x = np.unique(np.clip([*regular, *named], 0, bridge.length))
-        self.member = build_member(bridge, line, self.x)
-        self._analysis = analysis or Analysis(instant, {})
-        self._positions = np.union1d(self.x, supports)
+        gauges = [gauge for gauge in strain_gauges(bridge) if gauge.line == name]
+        top_cracks = [crack for crack in bridge.pre_release_cracks if crack.line == name]
+        named = [each.x for group in (gauges, found, top_cracks, bridge.joints) for each in group]
+        x = np.unique(np.clip([*regular, *named], 0, bridge.length))
+        instant, self._figures = analysis or Analysis(as_of, {})
+        super().__init__(bridge, name, x, instant, ensemble)
+        self.as_of, self.cracks = as_of, found
         self._moments: dict[str, Effects] = {}
         self._unbonded: dict[tuple[str, str], Effects] = {}
         self._soffit, self._curvature = self._figure(
-            "bent", lambda: (self._bent.strain("girder", 0.0)[0], self._bent.curvature[0])
+            "bent", lambda: (self.per_moment.strain("girder", 0.0)[0], self.per_moment.curvature[0])
         )
 
     def _figure(self, name: str, make: Callable[[], Sequence[Floats]]) -> Floats:
-        if name not in self._analysis.figures:
-            self._analysis.figures[name] = np.array(make())
-        return self._analysis.figures[name]
-
-    @cached_property
-    def _elastic(self) -> ElasticMember:
-        return ElasticMember(self.member, self._analysis.instant, self.ensemble)
-
-    @cached_property
-    def _bent(self) -> Response:
-        """Under a unit moment at each station."""
-        unit = np.zeros((1, len(self.member.mesh.x)))
-        unit[:, self.member.mesh.stations] = 1.0  # stations have no weight, so no pier answers
-        return self._elastic.under_moments(unit)
-
-    @cached_property
-    def _influence(self) -> Floats:
-        return self._elastic.under_point_loads(self._positions).moment.T
+        if name not in self._figures:
+            self._figures[name] = np.array(make())
+        return self._figures[name]
 
     @cached_property
     def _envelope(self) -> Effects:
         """Each vehicle's least and greatest moment."""
-        return Effects(*self._figure("envelope", lambda: self._extremes(self._influence)))
+        return Effects(*self._figure("envelope", lambda: _extremes(self.influence)))
 
     @cached_property
     def _swings(self) -> Floats:
         return self._envelope.greatest - self._envelope.least
-
-    def station(self, x: float) -> int:
-        return int(np.argmin(np.abs(self.x - x)))
 
     def strain_per_moment(self, station: int, height: float) -> float:
         return float(self._soffit[station] - self._curvature[station] * height)
@@ -171,48 +120,26 @@ class GaugedLine:
         return float(self._soffit[station] / self._curvature[station])
 
     @cached_property
-    def _history(self) -> History:
-        return analyse(self.member, self._analysis.instant, self.ensemble, _STEPS_PER_DECADE)
-
-    @cached_property
     def soffit(self) -> Face:
-        """With the compression that pre-release cracks take from it."""
-
-        def make() -> Face:
-            face = self._face("girder", 0)
-            lost = TopCracks(self.bridge, self.line).stress(self.x, face.height)
-            return face._replace(sustained=face.sustained + lost)
-
-        return Face(*self._figure("soffit", make))
+        return Face(*self._figure("soffit", lambda: self._face("girder", "bottom")))
 
     @cached_property
     def deck_top(self) -> Face:
-        return Face(*self._figure("deck top", lambda: self._face("deck", 1)))
+        return Face(*self._figure("deck top", lambda: self._face("deck", "top")))
 
-    def _face(self, role: Role, side: int) -> Face:
-        history = self._history
-        height = history.faces(role)[side]
-        sustained = history.at(history.stress(role, height), self._analysis.instant)[0, 0]
-        return Face(height, sustained, self._bent.stress(role, height)[0])
+    def _face(self, role: Role, side: Literal["bottom", "top"]) -> Face:
+        bottom, top = self.history.faces(role)
+        y = top if side == "top" else bottom
+        return Face(y, self.sustained_stress(role, y), self.per_moment.stress(role, y)[0])
 
-    def section(self, station: int) -> Section:
-        return section_at(self._history, station, self._analysis.instant, self.ensemble)
+    def decompression(self, station: int) -> float:
+        """Return the moment (N·m) that opens a crack there, as `steel_stress_change` has it."""
 
-    @cached_property
-    def steel(self) -> list[LowestSteel | None]:
-        """The lowest strand or tendon of the girder, at each station."""
-        found = [_lowest_strand(self.bridge, self.line, x) for x in self.x.tolist()]
-        tendons = {tendon.id: tendon for tendon in self.bridge.girder.tendons}
-        stations = self.member.mesh.stations
-        for layer in self.member.steel:
-            if layer.kind == "tendon" and (tendon := tendons.get(layer.name)):
-                for station in np.flatnonzero(layer.area[stations] > 0):
-                    height, other = float(layer.height[stations][station]), found[station]
-                    if other is None or height < other.height:
-                        found[station] = LowestSteel(
-                            height, tendon.modulus, tendon.strength, POST_TENSIONED
-                        )
-        return found
+        def make() -> list[Floats]:
+            section = self.section(station)
+            return [np.array(decompression_moment(section.girder.bottom_stress, section.gross()))]
+
+        return float(self._figure(f"decompression {station}", make)[0])
 
     def _lever(self, gauge: SectionStrainGauge) -> float:
         return abs(self.neutral_axis(self.station(gauge.x)) - gauge.height)
@@ -249,36 +176,39 @@ class GaugedLine:
         key = (gauge.id, tendon.name)
         if key not in self._unbonded:
             extremes = self._figure(
-                f"tendon {tendon.name}", lambda: self._extremes(self._mean_strain(tendon)[None])
+                f"tendon {tendon.name}", lambda: _extremes(self._mean_strain(tendon))
             )
             least, greatest = self._carried(gauge, *extremes)
             self._unbonded[key] = Effects(least[:, 0], greatest[:, 0])
         return self._unbonded[key]
 
-    def _mean_strain(self, tendon: Steel) -> Floats:
+    def _mean_strain(self, tendon: Steel) -> Influence:
         stations = self.member.mesh.stations
         middles = (self.x[1:] + self.x[:-1]) / 2
         lengths = np.diff([0, *middles, self.bridge.length]) * (tendon.area[stations] > 0)
         strains = self._soffit - self._curvature * tendon.height[stations]
-        return np.asarray((strains * lengths / lengths.sum()) @ self._influence)
-
-    def _extremes(self, influences: Floats) -> Effects:
-        """(vehicles, influence lines)."""
-        found = [[v.extremes(self._positions, each) for each in influences] for v in _VEHICLES]
-        return Effects(*np.moveaxis(np.array(found), 2, 0))
+        return self.influence.combined(strains * lengths / lengths.sum())
 
     def _carried(self, gauge: SectionStrainGauge, least: Floats, greatest: Floats) -> Effects:
-        """The fatigue truck gives the estimate; the design truck and tandem widen its bounds."""
+        """Scale each vehicle's extremes, (vehicles, places), to a unit range of strain at `gauge`.
+
+        The fatigue truck gives the estimate. The vehicles with the smallest and the largest range
+        give the bounds, which are widened for the errors of the gauge and of the neutral axis.
+        """
         here = self.station(gauge.x)
-        swings = self._swings[:, here, None]
-        at_gauge = swings * abs(self.strain_per_moment(here, gauge.height))
-        ranges = (greatest - least) / at_gauge
-        vehicles = np.array([np.zeros(ranges.shape[1], int), ranges.argmin(0), ranges.argmax(0)])
+        at_gauge = self._swings[:, here, None] * abs(self.strain_per_moment(here, gauge.height))
+        least, greatest = least / at_gauge, greatest / at_gauge
+        ranges = greatest - least
+        fatigue_truck = np.zeros(ranges.shape[1], int)
+        vehicles = np.array([fatigue_truck, ranges.argmin(axis=0), ranges.argmax(axis=0)])
         error = Z90 * hypot(_GAUGE_ERROR, _AXIS_ERROR * self.bridge.depth / self._lever(gauge))
-        bounds = np.array([[1], [1 - error], [1 + error]])
+        widening = np.array([[1], [1 - error], [1 + error]])
         return Effects(
-            *(
-                bounds * np.take_along_axis(each / at_gauge, vehicles, 0)
-                for each in (least, greatest)
-            )
+            least=widening * np.take_along_axis(least, vehicles, axis=0),
+            greatest=widening * np.take_along_axis(greatest, vehicles, axis=0),
         )
+
+
+def _extremes(influence: Influence) -> Effects:
+    """Each has the axes (vehicles, stations)."""
+    return Effects(*np.stack([influence.moments(vehicle) for vehicle in _VEHICLES], axis=1))

@@ -16,7 +16,7 @@ from twin.sections.elastic import ConcretePart, Section, SteelLayer
 def section_at(
     history: History, station: int, instant: float, ensemble: Ensemble | None = None
 ) -> Section:
-    """With its sustained stresses and short-term moduli, for the first parameter set.
+    """Return it with its sustained stresses (Pa) and short-term moduli, before any crack.
 
     `station` indexes `history.x`, and `ensemble` is the one that was analysed. Only what acts with
     the girder is included. An unbonded tendon is no layer: its force is in the concrete's stress.

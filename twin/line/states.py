@@ -19,7 +19,7 @@ __all__ = ["State", "predict", "states_from"]
 
 
 def states_from(bridge: Bridge, line: str, history: History, instants: ArrayLike) -> list[State]:
-    """Of the first parameter set, by time and then by station."""
+    """Return the states (SI) of the first parameter set, by time and then by station."""
     times = np.atleast_1d(np.asarray(instants, dtype=float))
     deck, girder = history.faces("deck"), history.faces("girder")
     series = [
@@ -54,7 +54,7 @@ def predict(
     line: str | None = None,
     ensemble: Ensemble | None = None,
 ) -> list[State]:
-    """The state at each instant (seconds since 1970 UTC) and station (m), without any sensor."""
+    """Return the state (SI) at each instant (s since 1970) and station (m), without any sensor."""
     line = bridge.line(line)
     times = np.atleast_1d(np.asarray(instants, dtype=float))
     member = build_member(bridge, line, stations)

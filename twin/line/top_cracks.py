@@ -13,6 +13,7 @@ from twin.analysis.assembly import build_member
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
+from twin.line.from_history import section_at
 
 if TYPE_CHECKING:
     from twin.cracking.pre_release import CrackEffect
@@ -27,9 +28,8 @@ class TopCracks:
         self.effects: list[CrackEffect] = self._close(line) if self.cracks else []
 
     def _close(self, line: str) -> "list[CrackEffect]":
-        # These bring in scipy, which a bridge without cracks need not wait for.
+        # This brings in scipy, which a bridge without cracks need not wait for.
         from twin.cracking.pre_release import PreReleaseCrack, crack_effect
-        from twin.line.from_history import section_at
 
         released = [self.bridge.girder_at(line, crack.x).first_loaded for crack in self.cracks]
         member = build_member(self.bridge, line, [crack.x for crack in self.cracks])
@@ -42,14 +42,14 @@ class TopCracks:
         return effects
 
     def stress(self, x: Floats, height: ArrayLike) -> Floats:
-        """The girder's stress change at each x, at one height or one for each."""
+        """Return the girder's change of stress (Pa) at each x (m), at one height or one each."""
         change = np.zeros(len(x))
-        for index, (at, level) in enumerate(np.broadcast(x, np.asarray(height))):
+        for index, (at, level) in enumerate(np.broadcast(x, height) if self.effects else ()):
             change[index] = sum(e.stress_change(at, level) for e in self._in_span_of(at))
         return change
 
     def deflection(self, x: Floats) -> Floats:
-        """The camber lost at each x, with a hinge at each crack."""
+        """Return the camber (m) lost at each x (m), with a hinge at each crack."""
         lost = np.zeros(len(x))
         for index, at in enumerate(x):
             span = self.bridge.span_at(at)

@@ -60,14 +60,14 @@ class Case:
         """A gauge beside a bearing bends with the girder too, and that is taken out with it."""
         model = twin.line(gauge.line)
         chord = self.reduction.chords.get(gauge.id, {})
-        beside = sum(w * model.influence(self.test.gauge(name)) for name, w in chord.items())
-        return self.effect(model, model.influence(gauge) - beside)
+        beside = sum(w * model.gauge_influence(self.test.gauge(name)) for name, w in chord.items())
+        return self.effect(model, model.gauge_influence(gauge) - beside)
 
     def effect(self, model: LineUnderTest, influence: Floats) -> Effect | None:
         """None if the loads do nothing there."""
         assert self.shares is not None
         points, rows = self.reduction.points, self.rows
-        line = model.bridge.girder.lines.index(model.line)
+        line = model.bridge.girder.lines.index(model.name)
         whole = model.effect(influence, points, np.ones(len(self.test.loads)))
         if not np.any(np.abs(whole[rows]) > 0):
             return None

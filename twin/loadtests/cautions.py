@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twin.cracking.cracking_load import modulus_of_rupture
 from twin.loadtests.findings import BELIEVABLE_RATIOS, Findings
 from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.openings import most_tension
-from twin.loadtests.prestress import girder_strength
 from twin.loadtests.screening import SetAside
 from twin.loadtests.stiffness import DEGRADED
 
@@ -123,7 +121,7 @@ def _cracks(findings: Findings, twin: BridgeUnderTest) -> Iterator[str]:
     cracked = {crack.line for crack in findings.evidence.cracks}
     for line in (line for line in twin.bridge.girder.lines if line not in cracked):
         x, stress = max((most_tension(c, twin, line) for c in findings.cases), key=lambda m: m[1])
-        if stress > modulus_of_rupture(girder_strength(twin.line(line), x)):
+        if stress > twin.line(line).rupture[twin.line(line).station(x)]:
             yield (
                 f"The twin puts {show['concrete_stress'](stress)} of tension on {line} at "
                 f"{show['position'](x)}, above its modulus of rupture. Look for a crack there."

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
+from twin.line.losses import bonded_strands, code_losses
 from twin.loadtests import openings, stiffness
 from twin.loadtests.cases import Case, load_cases
-from twin.loadtests.code_estimates import code_estimates
 from twin.loadtests.description import LoadTest
 from twin.loadtests.evidence import LoadTestEvidence, MeasuredPrestress, MeasuredStiffness
 from twin.loadtests.model import BridgeUnderTest
@@ -149,8 +149,11 @@ def _find_prestress(findings: Findings, twin: BridgeUnderTest) -> None:
         key=lambda p: (p.opening.kind == "cracking", bool(p.doubts), p.stress.value / p.modelled),
     )
     if findings.prestress:
-        opening = findings.prestress.opening
-        findings.code_estimates = code_estimates(twin.line(opening.line), opening.x or 0.0)
+        line = twin.line(findings.prestress.opening.line)
+        station = line.station(findings.prestress.opening.x)
+        if strands := bonded_strands(line, station):
+            losses = code_losses(line, station).items()
+            findings.code_estimates = {name: strands.stress - loss.net for name, loss in losses}
     elif results:
         findings.reasons["prestress"] = str(results[0])
     else:

@@ -6,26 +6,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from twin.analysis.assembly import build_member
-from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble
-from twin.analysis.history import History
 from twin.analysis.member import Role
 from twin.analysis.post_tensioning import tendon_height
-from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.description import SLACK
-from twin.line.from_history import section_at
+from twin.line.girder_line import GirderLine
 from twin.loadtests.description import Gauge, LoadTest
 from twin.loadtests.loading import PointLoad
-from twin.sections.elastic import Section
 
 _STATIONS_PER_SPAN = 40
 _POISSON = 0.2
 
 
-class LineUnderTest:
+class LineUnderTest(GirderLine):
     """One girder line on the day of the test.
 
     An influence line gives an effect at one place for a unit load at each of `x`, with the line
@@ -35,16 +30,14 @@ class LineUnderTest:
     def __init__(
         self, bridge: Bridge, test: LoadTest, line: str, ensemble: Ensemble | None = None
     ) -> None:
-        self.bridge, self.test, self.line, self.ensemble = bridge, test, line, ensemble
+        self.test = test
         named = [t.x for t in (*test.loads, *test.gauges, test.cracking) if t and t.x is not None]
         grid = [np.linspace(*ends, _STATIONS_PER_SPAN + 1) for ends in pairwise(bridge.supports)]
         places = np.clip(np.concatenate([*grid, named, test.supports]), 0, bridge.length)
-        self.x: Floats = np.unique(places.round(9))
-        self.member = build_member(bridge, line, self.x)
-        elastic = ElasticMember(self.member, test.performed, ensemble)
+        super().__init__(bridge, line, np.unique(places.round(9)), test.performed, ensemble)
         self._placing = self._on_test_supports()
-        self._simple = self._placing @ [self.member.mesh.point_load_moment(x) for x in self.x]
-        self.response = elastic.under_moments(self._simple)
+        self._simple = self._placing @ self.member.mesh.point_load_moments(self.x)
+        self.response = self.elastic.under_moments(self._simple)
 
     def _on_test_supports(self) -> Floats:
         """A load on other supports is that load and its reactions, on the bridge's own."""
@@ -54,10 +47,6 @@ class LineUnderTest:
             placing[:, self.station(left)] -= (right - self.x) / (right - left)
             placing[:, self.station(right)] -= (self.x - left) / (right - left)
         return placing
-
-    def station(self, x: float | None) -> int:
-        assert x is not None
-        return int(np.abs(self.x - x).argmin())
 
     def role_at(self, height: float) -> Role:
         if height <= self.bridge.girder_depth + SLACK:
@@ -86,7 +75,7 @@ class LineUnderTest:
     def stress(self, x: float | None, height: float) -> Floats:
         return self.response.stress(self.role_at(height), height)[:, self.station(x)]
 
-    def influence(self, gauge: Gauge) -> Floats:
+    def gauge_influence(self, gauge: Gauge) -> Floats:
         """Of what the gauge reads while the girder is uncracked."""
         if gauge.type == "deflection":
             bending = self.bending_deflection[:, self.station(gauge.x)]
@@ -101,7 +90,7 @@ class LineUnderTest:
     def _tendon_force(self, gauge: Gauge) -> Floats:
         """An unbonded tendon takes the concrete's mean strain between its anchors."""
         tendon = next(each for each in self.bridge.tendons if each.id == gauge.tendon)
-        if tendon.is_grouted(self.test.performed):
+        if self.instant < tendon.stressed or tendon.is_grouted(self.instant):
             return np.zeros(len(self.x))
         start, end = tendon.extent(self.bridge.length)
         within = (self.x >= start) & (self.x <= end)
@@ -116,17 +105,6 @@ class LineUnderTest:
         )
 
     @cached_property
-    def history(self) -> History:
-        return analyse(self.member, self.test.performed, self.ensemble)
-
-    def section(self, station: int) -> Section:
-        return section_at(self.history, station, self.test.performed, self.ensemble)
-
-    def now(self, series: Floats) -> Floats:
-        """(sets, stations) of a history's series, on the day of the test."""
-        return self.history.at(series, self.test.performed)[:, 0]
-
-    @cached_property
     def moved_weight(self) -> Floats:
         """Loads at `x` that stand for carrying the permanent load on the test's own supports."""
         if not self.test.supports:
@@ -137,11 +115,13 @@ class LineUnderTest:
         ends[[0, -1]] = weight / 2
         return ends
 
-    def sustained_stress(self, height: float) -> Floats:
-        """At each station, as the girder lies for the test."""
-        role = self.role_at(height)
-        on_bearings = self.now(self.history.stress(role, height))[0]
-        return np.asarray(on_bearings + self.moved_weight @ self.response.stress(role, height))
+    def moved_stress(self, height: float) -> Floats:
+        """Return the stress (Pa) that the move to the test's own supports adds at each station."""
+        return np.asarray(self.moved_weight @ self.response.stress(self.role_at(height), height))
+
+    def stress_at_rest(self, height: float) -> Floats:
+        """Return the sustained stress (Pa) at each station, as the girder lies for the test."""
+        return self.sustained_stress(self.role_at(height), height) + self.moved_stress(height)
 
 
 @dataclass

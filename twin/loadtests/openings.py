@@ -101,13 +101,13 @@ def most_tension(case: Case, twin: BridgeUnderTest, line: str | None) -> tuple[f
     """Where the twin's soffit is most in tension under the case's loads, and that stress."""
     assert case.shares is not None
     model = twin.line(line)
-    shares = case.shares.values[twin.bridge.girder.lines.index(model.line)]
+    shares = case.shares.values[twin.bridge.girder.lines.index(model.name)]
     rows = case.rows[np.isfinite(case.reduction.load[case.rows])]
     rows = np.append(rows[:: max(len(rows) // 400, 1)], rows[case.reduction.load[rows].argmax()])
     points = [point.at(rows) for point in case.reduction.points]
     per_load = model.response.stress("girder", 0.0)
     live = np.array([model.effect(column, points, shares).max() for column in per_load.T])
-    stress = np.nan_to_num(model.sustained_stress(0.0) + live, nan=-np.inf)
+    stress = np.nan_to_num(model.stress_at_rest(0.0) + live, nan=-np.inf)
     return float(model.x[stress.argmax()]), float(stress.max())
 
 

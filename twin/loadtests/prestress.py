@@ -9,13 +9,12 @@ from twin.analysis.factors import Factor
 from twin.analysis.parameters import Parameters, value_and_slopes
 from twin.analysis.stepping import analyse
 from twin.capacity.sheet import Sheet
-from twin.cracking.cracking_load import force_at_reopening, modulus_of_rupture
+from twin.cracking.cracking_load import force_at_reopening
 from twin.loadtests.cases import Effect
 from twin.loadtests.model import BridgeUnderTest, LineUnderTest
 from twin.loadtests.openings import Opening, stress_effect
 from twin.loadtests.record import Estimate
 from twin.sections.elastic import Properties, Section
-from twin.units import DAY
 
 BARR = "Barr et al. (2013), Eq. 4.2 as corrected"
 DISTURBED = 3.0  # shear span over depth (Murray et al.)
@@ -34,12 +33,14 @@ class Prestress:
     jacking: float
     shear_span_ratio: float
     sheets: tuple[Sheet, ...]
+    moved: float  # the concrete's stress from lying on the test's own supports
 
     @property
     def concrete_stress(self) -> Estimate:
-        """Sustained, at the crack. Unlike the strands' stress, it needs no model of creep."""
+        """Sustained, at the crack, on the bridge's own bearings. It needs no model of creep."""
         sheet = self.sheets[0]
-        return Estimate(sheet["σ"], hypot(sheet["s1"], sheet["s2"], sheet["s3"]) / abs(sheet["k"]))
+        deviation = hypot(sheet["s1"], sheet["s2"], sheet["s3"]) / abs(sheet["k"])
+        return Estimate(sheet["σ"] - self.moved, deviation)
 
     @property
     def doubts(self) -> list[str]:
@@ -98,7 +99,11 @@ def effective_prestress(opening: Opening, twin: BridgeUnderTest) -> Prestress | 
     depth = twin.bridge.depth - hand["ys"]
     supports = np.array(twin.test.support_positions(twin.bridge))
     ratio = float(np.abs(supports - opening.x).min()) / depth
-    return Prestress(opening, stress, sheet["fpe,twin"], hand.value, jacking, ratio, (sheet, hand))
+    modelled, moved = (
+        sheet["fpe,twin"],
+        model.moved_stress(opening.height)[model.station(opening.x)],
+    )
+    return Prestress(opening, stress, modelled, hand.value, jacking, ratio, (sheet, hand), moved)
 
 
 def _from_the_twin(
@@ -129,7 +134,7 @@ def _from_the_twin(
         "Sustained stress, measured", "σ", "ft − σP", strength.value - live, "concrete_stress",
         "Wyffels et al. (2000), Eq. 4.1",
     )  # fmt: skip
-    expected = float(model.sustained_stress(opening.height)[station])
+    expected = float(model.stress_at_rest(opening.height)[station])
     sheet.given("Sustained stress, bridge file", "σ,twin", expected, "concrete_stress")
     sheet.given("Strand stress, bridge file", "fpe,twin", float(modelled), "steel_stress")
     rate = sheet.add(
@@ -160,26 +165,16 @@ def _tensile_strength(opening: Opening, model: LineUnderTest, sheet: Sheet) -> E
     if rupture := cracking.modulus_of_rupture:
         sheet.given(name, "ft", rupture, "concrete_stress")
         return Estimate(rupture, _RUPTURE_MEASURED * rupture)
-    rupture = modulus_of_rupture(girder_strength(model, cracking.x))
-    sheet.add(name, "ft", "7.5·√f'c, in psi", rupture, "concrete_stress", "ACI 318-14, 19.2.3.1")
+    rupture = float(model.rupture[model.station(cracking.x)])
+    sheet.add(name, "ft", "0.24·λ·√f'c (ksi)", rupture, "concrete_stress", "5.4.2.6")
     return Estimate(rupture, _RUPTURE_FROM_STRENGTH * rupture)
-
-
-def girder_strength(model: LineUnderTest, x: float) -> float:
-    """On the day of the test."""
-    here = model.member.mesh.stations.start + model.station(x)
-    material = next(
-        part.material for part in model.member.parts if part.role == "girder" and part.present[here]
-    )
-    assert material.model is not None
-    return float(material.model.strength((model.test.performed - material.cast) / DAY))
 
 
 def _by_hand(worked: Sheet, opening: Opening, model: LineUnderTest, area: float) -> Sheet:
     station = model.station(opening.x)
     section = model.section(station)
     bare, whole = Section((section.girder,)).gross(), section.gross()
-    here = model.member.mesh.stations.start + station
+    here = model.in_mesh(station)
     rows = [layer for layer in model.member.steel if layer.kind == "strands"]
     height = sum(row.full_area[here] * row.height[here] for row in rows) / area
     dead = model.now(model.history.moment)[0] + model.moved_weight @ model.response.moment

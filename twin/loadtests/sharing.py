@@ -9,6 +9,7 @@ from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.loadtests.description import Load, LoadTest
 from twin.loadtests.record import Estimate
+from twin.traffic.distribution import lever_reaction, rigid_reaction
 
 Basis = Literal["only girder", "stated", "assumed", "measured"]
 
@@ -41,21 +42,14 @@ def expected_shares(bridge: Bridge, test: LoadTest) -> Shares:
 
 
 def _expected(bridge: Bridge, test: LoadTest, load: Load) -> tuple[Floats, Floats]:
-    """Between a deck hinged over each girder and one that turns as a rigid body.
-
-    These are the lever rule and Eq. C4.6.2.2.2d-1 of AASHTO LRFD (2012).
-    """
+    """Between a deck hinged over each girder and one that turns as a rigid body."""
     lines, spacing = bridge.girder.lines, bridge.girder.spacing or 0.0
-    across = np.arange(len(lines)) * spacing
-    centre = across[lines.index(load.line)] if load.line else load.offset or 0.0
+    centre = lines.index(load.line) * spacing if load.line else load.offset or 0.0
     wheels = centre + np.array([-0.5, 0.5]) * (load.wheel_spacing if load.axles else 0.0)
-    lever = np.zeros(len(lines))
-    for wheel in wheels:
-        bay = int(np.clip(wheel // spacing, 0, len(lines) - 2))
-        along = (wheel - across[bay]) / spacing
-        lever[bay : bay + 2] += np.array([1 - along, along]) / 2
-    arms = across - across.mean()
-    rigid = 1 / len(lines) + (centre - across.mean()) * arms / (arms @ arms)
+    lever, rigid = (
+        np.array([rule(len(lines), each, wheels / spacing).mean() for each in range(len(lines))])
+        for rule in (lever_reaction, rigid_reaction)
+    )
     joined = bridge.deck is not None and bridge.deck.placed <= test.performed
     values = (lever + rigid) / 2 if joined else lever
     deviations = np.maximum(np.abs(lever - rigid) / 12**0.5, _LEAST_ASSUMED) * joined

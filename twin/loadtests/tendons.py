@@ -35,7 +35,7 @@ def tendon_rises(cases: list[Case], twin: BridgeUnderTest | None) -> list[Tendon
         tendon = next(each for each in twin.bridge.tendons if each.id == gauge.tendon)
         model, expected = twin.line(gauge.line), None
         on_a_line = gauge.line is not None or len(twin.bridge.girder.lines) == 1
-        if on_a_line and (effect := case.effect(model, model.influence(gauge))):
+        if on_a_line and (effect := case.effect(model, model.gauge_influence(gauge))):
             reached = min(load / np.nanmax(case.reduction.load[case.rows]), 1.0)
             expected = float(effect.per_load * effect.load[effect.worst] * reached)
         found.append(

@@ -12,7 +12,7 @@ from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.joint_levels import joint_limit
 from twin.bridge.steel import Tendon
-from twin.line.transient import Transients
+from twin.line.girder_line import GirderLine, envelope_of
 
 _MOST_COMPRESSION = 0.45  # of the deck's strength, beyond which creep is no longer linear
 
@@ -32,11 +32,19 @@ class JointHistory:
         """(times, joints): over the deck's depth, on the worst line."""
         return np.asarray(self.faces.mean(axis=1).min(axis=0))
 
+    def reaches(self, joint: int, limit: float) -> float | None:
+        """Return the instant at which a joint first has only `limit` (Pa), if it ever does."""
+        least = self.least[:, joint]
+        if not (below := np.flatnonzero(least <= limit)).size:
+            return None
+        pair = [below[0], max(below[0] - 1, 0)]
+        return float(np.interp(limit, least[pair], self.times[pair]))
+
 
 def joint_history(
     bridge: Bridge, lines: list[str], times: list[float], ensemble: Ensemble | None
 ) -> JointHistory:
-    """At completion, at `times` and at every step between."""
+    """Return the compression (Pa) at completion, at `times` and at every step between."""
     x, until = [joint.x for joint in bridge.joints], max(bridge.completed, *times)
     histories = [analyse(build_member(bridge, line, x), until, ensemble) for line in lines]
     steps = np.concatenate([times, *(history.timeline.ends for history in histories)])
@@ -103,15 +111,12 @@ class StrandSearch:
             previous, count = (count, margin), min(max(ceil(guess), failing + 1), passing - 1)
         return self.trial(passing) if passing <= most else None
 
-    def _transient_tension(self, bridge: Bridge, line: str) -> Floats:
+    def _transient_tension(self, bridge: Bridge, name: str) -> Floats:
         """(faces, joints), with the moduli at the end, which are the highest."""
-        member = build_member(bridge, line, [joint.x for joint in bridge.joints])
-        actions = Transients(bridge, line, member, self.until, self.ensemble)
-        faces = np.array([[bridge.deck_bottom], [bridge.depth]])
-        factor = bridge.service.gradient_factor
-        return np.array(
-            [
-                actions.traffic("deck", y)[1] + factor * actions.temperature("deck", y)[1]
-                for y in faces
-            ]
-        )
+        line = GirderLine(bridge, name, [j.x for j in bridge.joints], self.until, self.ensemble)
+        tensions = []
+        for face in (bridge.deck_bottom, bridge.depth):
+            _, traffic = line.traffic_stress("deck", face)
+            _, gradient = envelope_of(line.under_design_gradient.stress("deck", face))
+            tensions.append(traffic + bridge.service.gradient_factor * gradient)
+        return np.array(tensions)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +14,8 @@ from twin.analysis.history import History
 from twin.analysis.stepping import analyse
 from twin.bridge import Bridge
 from twin.errors import InputError
+from twin.line.girder_line import GirderLine
 from twin.line.shares import lines_to_check
-from twin.prediction import TOPICS
-from twin.prediction.listing import Listing
 from twin.times import local, parse_instant
 from twin.units import DURATION, LENGTH, YEAR, parse_quantity
 
@@ -50,6 +48,11 @@ class Question:
         return [at for at in self.times if at >= self.bridge.completed]
 
     @property
+    def latest(self) -> float:
+        """The last time asked for, or completion if that is later."""
+        return max(*self.times, self.bridge.completed)
+
+    @property
     def early_notes(self) -> list[str]:
         """For a listing of `in_service`."""
         completed = local(self.bridge.completed, self.bridge.zone)
@@ -60,13 +63,15 @@ class Question:
     def history(self) -> History:
         return self.history_at(self.stations)
 
-    def answer(self, topic: str) -> list[Listing]:
-        module, function = TOPICS[topic]
-        return list(getattr(import_module(f"twin.prediction.{module}"), function)(self))
+    def line_at(self, instant: float, stations: ArrayLike | None = None) -> GirderLine:
+        """Return the chosen line at an instant, at the stations asked for unless others are."""
+        x = self.stations if stations is None else stations
+        return GirderLine(self.bridge, self.line, x, instant, self.ensemble)
 
-    def history_at(self, stations: ArrayLike, line: str | None = None) -> History:
-        member = build_member(self.bridge, line or self.line, stations)
-        return analyse(member, max(*self.times, self.bridge.completed), self.ensemble)
+    def history_at(self, stations: ArrayLike) -> History:
+        """Return the analysis of the chosen line at `stations` (m), up to the latest time."""
+        member = build_member(self.bridge, self.line, stations)
+        return analyse(member, self.latest, self.ensemble)
 
 
 def middles(bridge: Bridge) -> list[float]:

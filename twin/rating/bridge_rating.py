@@ -8,13 +8,14 @@ from twin.analysis.factors import Ensemble
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.errors import InputError
+from twin.line.girder_line import known_cracks
+from twin.line.shares import Shares
 from twin.rating import cautions, deck_checks, limit_states, side_by_side
 from twin.rating.demand import Factors
 from twin.rating.line import RatedLine
 from twin.rating.point_load import under_point_load
 from twin.rating.positions import critical_distance, positions
 from twin.rating.result import Level, RatingResult, VehicleRating
-from twin.rating.shares import Shares, acting_slab
 from twin.rating.strength import (
     beyond,
     failures,
@@ -25,6 +26,7 @@ from twin.rating.strength import (
 )
 from twin.rating.traffic import Traffic
 from twin.traffic.loadings import (
+    FATIGUE,
     INVENTORY_FACTOR,
     OPERATING_FACTOR,
     Loading,
@@ -55,13 +57,9 @@ def rate(
             raise InputError(f"the distribution factor of {name} is not a number")
     if reason := why_no_capacity(bridge, instant):
         return RatingResult(instant, _unrated(bridge, reason))
-    cracks = cautions.known_cracks(bridge, instant, cracks)
-    slab = acting_slab(bridge, instant)
-    if slab is None:
-        reason = "no deck acts with the girders, so there is no roadway to rate"
-        return _without_traffic(bridge, instant, ensemble, cracks, reason)
+    cracks = known_cracks(bridge, instant, cracks)
     try:
-        shares = {n: Shares(bridge, slab, n, measured.get(n)) for n in bridge.girder.lines}
+        shares = {n: Shares(bridge, n, instant, measured.get(n)) for n in bridge.girder.lines}
     except InputError as error:
         return _without_traffic(bridge, instant, ensemble, cracks, str(error))
     pockets = [x for group in bridge.rating.pockets for x in group.x]
@@ -150,7 +148,7 @@ def _rate(bridge: Bridge, instant: float, traffic: Traffic) -> RatingResult:
     capacities = tuple(side_by_side.at_governing_sections(lines, nominal))
     checks = [deck_checks.punching(bridge, lines[0].stations[0])]
     for line in lines if bridge.rating.pockets else ():
-        checks += deck_checks.pockets(line, design, traffic.placings(deck_checks.FATIGUE))
+        checks += deck_checks.pockets(line, design, traffic.placings(FATIGUE))
     warnings = [warning for shares in traffic.shares.values() for warning in shares.warnings]
     warnings += cautions.warnings(bridge, lines, instant, capacities)
     warnings += deck_checks.warnings(bridge, checks)

@@ -3,15 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from twin.bridge import Bridge
-from twin.bridge.cracks import Crack
 from twin.rating.line import RatedLine
 from twin.rating.result import SideBySide
 from twin.rating.side_by_side import MINIMUM_BONDED
 from twin.units import KSI
-
-
-def known_cracks(bridge: Bridge, instant: float, further: Sequence[Crack]) -> list[Crack]:
-    return [crack for crack in (*bridge.cracks, *further) if crack.found <= instant]
 
 
 def assumptions(bridge: Bridge) -> Iterator[str]:
@@ -67,7 +62,7 @@ def warnings(
                 "corroded ends have failed by slip, which no shear method predicts"
             )
     for line in lines:
-        for pier in bridge.continuous_piers if line.elastic.stage.pier_count else ():
+        for pier in line.line.continuous_piers:
             if line.nearest(bridge.supports[pier]).moment.total > 0:
                 yield (
                     f"the permanent moment at pier {pier} is sagging; the joint there is taken to "

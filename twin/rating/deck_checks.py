@@ -8,15 +8,14 @@ from twin.capacity import deck
 from twin.capacity.shear import lrfd_general
 from twin.capacity.sheet import Sheet
 from twin.rating.demand import Factors, Placing
-from twin.rating.influence import GREATEST_SHEAR, LEAST_SHEAR
 from twin.rating.line import RatedLine
 from twin.rating.result import DeckCheck
 from twin.rating.station import Station
-from twin.traffic.loadings import INVENTORY_FACTOR, Loading, Pattern
-from twin.traffic.vehicles import FATIGUE_IMPACT, FATIGUE_TRUCK, IMPACT
+from twin.traffic.influence import GREATEST_SHEAR, LEAST_SHEAR
+from twin.traffic.loadings import FATIGUE, INVENTORY_FACTOR
+from twin.traffic.vehicles import IMPACT
 from twin.units import DAY, FOOT, INCH, KIP
 
-FATIGUE = Loading("fatigue", (Pattern(FATIGUE_TRUCK, 1 + FATIGUE_IMPACT),), 0.75, alone=True)
 _WHEEL = INVENTORY_FACTOR * 1.2 * (1 + IMPACT) * 16 * KIP
 _COVER = 2.25 * INCH  # to the steel's centre, as Sullivan (2007) takes it
 

@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 from twin.capacity.shear import Forces
 from twin.capacity.sheet import Kind, Sheet
-from twin.rating.influence import GREATEST_MOMENT, Envelope
-from twin.rating.line import RatedLine
 from twin.rating.permanent import Permanent
-from twin.rating.shares import Shares
 from twin.rating.station import Sense, Station
 from twin.traffic.distribution import Factor
+from twin.traffic.influence import GREATEST_MOMENT
 
 
 @dataclass(frozen=True)
@@ -114,21 +112,3 @@ def write_permanent(
             terms.append(f"{gamma:.2f}·{symbol}{suffix}")
     total = sense * combined(effects, gammas)
     return sheet.add("Permanent, factored", f"{symbol}P", " + ".join(terms), total, kind, "3.4.1")
-
-
-def placings(line: RatedLine, envelope: Envelope, shares: Shares, alone: bool) -> list[Placing]:
-    sections = [(station, shares.at(station, alone)) for station in line.stations]
-    effects = envelope.effects.tolist()
-    return [
-        Placing(
-            station,
-            extreme,
-            moments[index],
-            shears[index],
-            share.sagging if moments[index] >= 0 else share.hogging,
-            share.shear,
-            envelope.causes[extreme][index],
-        )
-        for extreme, (moments, shears) in enumerate(effects)
-        for index, (station, share) in enumerate(sections)
-    ]

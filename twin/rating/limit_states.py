@@ -5,19 +5,17 @@ A factor is the multiple of the live load that uses up the resistance, and is ne
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import sqrt
 
 from scipy.optimize import brentq
 
 from twin.capacity.section import of_kind
 from twin.capacity.shear import SHEAR_METHODS, Forces, least_shear, lrfd_general
 from twin.capacity.sheet import Sheet
-from twin.checks.service_limits import TENSION
+from twin.codes.aashto_lrfd_2017 import SERVICE_TENSION, service_tension_limit
 from twin.rating.demand import Factors, Placing, combined, write_permanent
-from twin.rating.influence import GREATEST_MOMENT, LEAST_MOMENT
 from twin.rating.result import LimitState, RatingFactor
-from twin.rating.station import Resistance, Sense, Station
-from twin.units import KSI
+from twin.rating.station import Sense, Station
+from twin.traffic.influence import GREATEST_MOMENT, LEAST_MOMENT
 
 SHEAR_PHI = 0.9  # 5.5.4.2.1
 EQUATION = "MBE Eq. 6A.4.2.1-1"
@@ -44,17 +42,11 @@ def bending(placings: Sequence[Placing], sense: Sense) -> list[Placing]:
     return [p for p in placings if p.extreme == extreme and sense * p.moment > NEGLIGIBLE]
 
 
-def _cracking_moment(resistance: Resistance, sense: Sense) -> float:
-    face, station = resistance.face, resistance.station
-    rupture = 0.24 * station.density_factor * sqrt(face.strength * KSI)  # 5.4.2.6
-    return sense * station.moment.total + face.section_modulus * (rupture - face.stress)
-
-
 def _too_little_steel(placing: Placing, factors: Factors, permanent: float) -> float | None:
     """The least resistance that the code asks for, if the section has less."""
     resistance = placing.station.resistance(placing.sense)
     demand = permanent + factors.live * placing.sense * placing.moment
-    least = min(1.2 * _cracking_moment(resistance, placing.sense), 1.33 * demand)
+    least = min(1.2 * resistance.cracking_moment, 1.33 * demand)
     short = factors.factored and resistance.phi.value * resistance.flexure.moment < least
     return least if short else None
 
@@ -144,9 +136,10 @@ def _tension_limit(station: Station, strength: float) -> tuple[float, str]:
     steel = station.section.steel
     if of_kind(steel, "unbonded") and not of_kind(station.section.tension_side, "bonded"):
         return 0.0, "none, without bonded prestress"
-    root = station.density_factor * sqrt(strength * KSI)
-    share, cap = TENSION[station.settings.exposure]
-    return min(share * root, cap * KSI), f"{share:g}·λ·√f'c ≤ {cap:g} (ksi)"
+    exposure = station.settings.exposure
+    share, cap = SERVICE_TENSION[exposure]
+    limit = service_tension_limit(strength, station.density_factor, exposure)
+    return limit, f"{share:g}·λ·√f'c ≤ {cap:g} (ksi)"
 
 
 def least_multiple(

@@ -2,32 +2,32 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from twin.analysis.assembly import build_member
-from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble
-from twin.analysis.member import Event, Order, Part
-from twin.analysis.stepping import analyse
+from twin.analysis.member import Material
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Stirrups
 from twin.capacity.section import Layer, UltimateSection, Zone
+from twin.codes.aashto_lrfd_2017 import modulus_of_rupture
 from twin.errors import InputError
 from twin.geometry import Outline
-from twin.line.top_cracks import TopCracks
+from twin.line.girder_line import GirderLine
+from twin.line.strengths import design_strength, rupture_of
 from twin.rating import reinforcement
 from twin.rating.permanent import Permanent, permanent_moments
 from twin.rating.positions import STEP, bearing_crack, critical_distance
 from twin.rating.station import Face, Station
-from twin.units import DAY
+from twin.traffic.influence import Influence
 
 
 class RatedLine:
-    """The member reports at each of `x` and then a step beyond each, which gives slopes."""
+    """The `stations` of a line at `x` (m). Its `line` has a step beyond each too, for slopes."""
 
     def __init__(
         self,
@@ -41,32 +41,26 @@ class RatedLine:
         if ensemble is not None and ensemble.size != 1:
             raise InputError(f"a rating takes one parameter set, not {ensemble.size}")
         self.bridge, self.name, self.x, self.instant = bridge, name, x, instant
-        self.member = member = build_member(bridge, name, np.concatenate([x, x + STEP]))
-        self.elastic = ElasticMember(member, instant, ensemble)
-        self._now = now = Event(instant, Order.DAMAGE, 1)
-        self._history = history = analyse(member, instant, ensemble)
-        self._first = member.mesh.stations.start
-        self._cracks = [crack.x for crack in cracks if crack.line == name]
-        self._top_cracks = TopCracks(bridge, name)
-        self._acting = [i for i, p in enumerate(member.parts) if p.composite <= now < p.leaves]
+        self.line = line = GirderLine(bridge, name, [*x, *(x + STEP)], instant, ensemble, cracks)
+        self.member, history, now = line.member, line.history, line.event
+        parts, steel = line.member.parts, line.member.steel
+        self._acting = [i for i, part in enumerate(parts) if part.composite <= now < part.leaves]
         self._concrete_stress = {
-            role: [history.at(history.stress(role, y), instant)[0, 0] for y in (0.0, 1.0)]
-            for role in {member.parts[index].role for index in self._acting}
+            role: [line.now(history.stress(role, y))[0] for y in (0.0, 1.0)]
+            for role in {parts[index].role for index in self._acting}
         }
-        self._steel_stress = [
-            history.at(history.layer_stress(index), instant)[0, 0]
-            for index in range(len(member.steel))
-        ]
-        self._steel_left = [layer.full_area * layer.remaining(now) for layer in member.steel]
-        self._concrete_moments = member.section_moments
-        moments = permanent_moments(bridge, name, history, self.elastic, now)
-        self._moments, self._shears = moments[:, : len(x)], self.slope(moments)
+        self._steel_stress = [line.now(history.layer_stress(i))[0] for i in range(len(steel))]
+        self._steel_left = [layer.full_area * layer.remaining(now) for layer in steel]
+        self._ruptures = {index: self._rupture(parts[index].material) for index in self._acting}
+        moments = permanent_moments(line)
+        self._moments, beyond = np.split(moments, 2, axis=1)
+        self._shears = (beyond - self._moments) / STEP
         self.stations = [self._station(index) for index in range(len(x))]
         self._link_bearings()
 
-    def slope(self, values: Floats) -> Floats:
-        """Along the last axis, of values at the member's stations."""
-        return np.asarray((values[..., len(self.x) :] - values[..., : len(self.x)]) / STEP)
+    @cached_property
+    def influence(self) -> Influence:
+        return self.line.influence_at(self.x)
 
     def nearest(self, x: float) -> Station:
         return self.stations[int(np.argmin(np.abs(self.x - x)))]
@@ -86,24 +80,21 @@ class RatedLine:
                         anchorage = self.nearest(support + inward * crack)
                         self.first_section(support, inward).bearing = anchorage
 
-    def _strength(self, part: Part) -> float:
-        """f'c: as `[rating]` or the concrete gives it, and less while the concrete is young."""
-        material = part.material
-        assert material.model is not None
-        gained = float(material.model.strength((self.instant - material.cast) / DAY))
-        if material.name in self.bridge.rating.strengths:
-            young = self.instant - material.cast < 28 * DAY
-            given = self.bridge.rating.strengths[material.name]
-            return min(given, gained) if young else given
-        return min(material.model.mix.strength, gained)
+    def _rupture(self, material: Material) -> float:
+        """A rating of record takes the specified strength here too."""
+        bridge = self.bridge
+        if material.name not in bridge.rating.strengths:
+            return rupture_of(bridge, material, self.instant)
+        density = bridge.concrete[material.name].density_factor
+        return modulus_of_rupture(design_strength(bridge, material, self.instant), density)
 
     def _stress(self, part: int, index: int, height: float) -> float:
         at_zero, at_one = self._concrete_stress[self.member.parts[part].role]
         return float(at_zero[index] + (at_one[index] - at_zero[index]) * height)
 
     def _station(self, index: int) -> Station:
-        bridge, member, moduli = self.bridge, self.member, self.elastic.moduli
-        x, at = float(self.x[index]), self._first + index
+        bridge, member, moduli = self.bridge, self.member, self.line.elastic.moduli
+        x, at = float(self.x[index]), self.line.in_mesh(index)
         outlines = {
             part: outline
             for part in self._acting
@@ -115,7 +106,7 @@ class RatedLine:
         zones = {
             part: Zone(
                 Outline(tuple((top - y, width) for y, width in outline.points[::-1])),
-                self._strength(member.parts[part]),
+                design_strength(bridge, member.parts[part].material, self.instant),
                 float(moduli[part]),
                 member.parts[part].role,
             )
@@ -124,7 +115,7 @@ class RatedLine:
         steel = list(self._steel(index, girder, own, zones, top))
 
         # Axial and bending stiffness about the soffit, and the strain that lost strand lets go.
-        concrete = {part: moduli[part] * self._concrete_moments[part, ..., at] for part in outlines}
+        concrete = {part: moduli[part] * member.section_moments[part, ..., at] for part in outlines}
         stiffness, released = np.sum(list(concrete.values()), axis=0), np.zeros(2)
         for layer, lost, _ in steel:
             lever = np.array([1, layer.depth - top])
@@ -138,10 +129,11 @@ class RatedLine:
         def face(part: int, y: float) -> Face:
             stress = self._stress(part, index, y) + moduli[part] * (strain[0] - strain[1] * y)
             modulus = bending / moduli[part] / max(abs(y - centroid), 1e-9)
-            if part == own and self._top_cracks.effects:
-                stress += self._top_cracks.stress(np.array([x]), y)[0]
-            jointed = zones[part].name == "deck" and bridge.deck and bridge.deck.type == "precast"
-            return Face(float(stress), float(modulus), 0.0 if jointed else zones[part].strength)
+            if part == own:
+                stress += self.line.top_cracks.stress(np.array([x]), y)[0]
+            if zones[part].name == "deck" and bridge.deck and bridge.deck.type == "precast":
+                return Face(float(stress), float(modulus), strength=0.0, rupture=0.0)
+            return Face(float(stress), float(modulus), zones[part].strength, self._ruptures[part])
 
         web = min(width for _, width in shape.points)
         web_top = max(y for y, width in shape.points if width <= web * (1 + 1e-9))
@@ -168,7 +160,7 @@ class RatedLine:
             web=web - self._duct_allowance(x),
             stirrups=self._stirrups(girder, at),
             density_factor=bridge.concrete[girder.concrete].density_factor,
-            cracked=any(abs(x - crack) <= top for crack in self._cracks),
+            cracked=self.line.is_cracked(x),
             post_tensioned=any(t.stressed <= self.instant for t in bridge.girder.tendons),
         )
 
@@ -195,7 +187,7 @@ class RatedLine:
     ) -> Iterator[tuple[Layer, float, float]]:
         """Each layer, the force that it has lost to damage, and its slope."""
         bridge, member = self.bridge, self.member
-        x, at = float(self.x[index]), self._first + index
+        x, at = float(self.x[index]), self.line.in_mesh(index)
         to_end = float(member.mesh.from_bearing[at]) + girder.end_projection
         slabs = {"deck": bridge.deck, "former deck": bridge.former_deck}
         losses = [

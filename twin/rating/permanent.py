@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.analysis.elastic import ElasticMember
 from twin.analysis.history import History
 from twin.analysis.member import Event, Order
 from twin.arrays import Floats
-from twin.bridge import Bridge
+from twin.line.girder_line import GirderLine
 
 
 @dataclass(frozen=True)
@@ -25,25 +24,23 @@ class Permanent:
         return self.components + self.surfacing + self.secondary + self.restraint
 
 
-def permanent_moments(
-    bridge: Bridge, line: str, history: History, elastic: ElasticMember, now: Event
-) -> Floats:
-    """(the four parts of `Permanent`, stations). They add up to the twin's own moment."""
-    member = history.member
+def permanent_moments(line: GirderLine) -> Floats:
+    """Return the four parts of `Permanent` (N·m) at each station. They sum to the twin's moment."""
+    bridge, member, history, now = line.bridge, line.member, line.history, line.event
     surfaces = bridge.rating.wearing_surfaces
-    names = iter(load.name for load in bridge.loads if not load.lines or line in load.lines)
+    names = iter(load.name for load in bridge.loads if not load.lines or line.name in load.lines)
     moments = np.zeros((4, len(history.x)))
     for load in member.loads:
         name = next(names) if load.applied.order == Order.LOADING else None
         if load.applied <= now < load.removed:
             surfacing = name is not None and (surfaces is None or name in surfaces)
             if member.continuity < load.applied:
-                moments[int(surfacing)] += elastic.under_moments(load.moment[None]).moment[0]
+                moments[int(surfacing)] += line.elastic.under_moments(load.moment[None]).moment[0]
             else:
                 moments[int(surfacing)] += load.moment[member.mesh.stations]
     if member.piers:
         moments[2] = _secondary(history, now)
-        moments[3] = history.at(history.moment, now.time)[0, 0] - moments.sum(axis=0)
+        moments[3] = line.now(history.moment)[0] - moments.sum(axis=0)
     return moments
 
 

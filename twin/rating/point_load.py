@@ -9,14 +9,13 @@ from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.errors import InputError
 from twin.rating import side_by_side
-from twin.rating.cautions import known_cracks
 from twin.rating.demand import Factors, Placing
-from twin.rating.influence import GREATEST_MOMENT, LEAST_MOMENT, Influence
 from twin.rating.line import RatedLine
 from twin.rating.positions import CLEAR, critical_distance, positions
 from twin.rating.result import PointLoadResult
 from twin.rating.strength import failures, strength, why_no_capacity, why_no_shear
 from twin.traffic.distribution import Factor
+from twin.traffic.influence import GREATEST_MOMENT, LEAST_MOMENT
 
 _LOAD = 1e5  # N; any size would do
 _WHOLE = Factor(1.0, "the whole load")
@@ -36,10 +35,9 @@ def under_point_load(
     shear_span = min(abs(x - support) for support in bridge.supports)
     if not 0 < x < bridge.length or shear_span < 0.01:
         raise InputError(f"a load at {bridge.display['position'](x)} is not within a span")
-    cracks = known_cracks(bridge, instant, cracks)
     wanted = positions(bridge, [x - CLEAR, x + CLEAR])
     girder = RatedLine(bridge, bridge.line(line), wanted, instant, ensemble, cracks)
-    effects = _LOAD * Influence(girder).at(np.full((len(wanted), 1), x))[:, :, 0]
+    effects = _LOAD * girder.influence.at(np.array([[x]]))[:, :, 0]
     placings = [
         Placing(station, GREATEST_MOMENT if m >= 0 else LEAST_MOMENT, m, v, _WHOLE, _WHOLE, "jack")
         for station, (m, v) in zip(girder.stations, effects.T.tolist(), strict=True)

@@ -9,12 +9,12 @@ from twin.bridge import Bridge
 from twin.bridge.girder import Girder
 from twin.bridge.rating import StrandLoss
 from twin.bridge.steel import Bars, Strands, Tendon
-from twin.capacity.development import (
+from twin.capacity.section import Layer
+from twin.codes.aashto_lrfd_2012 import (
     bar_development_length,
     developed_stress,
     strand_development_length,
 )
-from twin.capacity.section import Layer
 
 
 @dataclass(frozen=True)

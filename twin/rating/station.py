@@ -29,6 +29,7 @@ class Face:
     stress: float  # under prestress and permanent loads, tension positive
     section_modulus: float  # moment for a unit of stress, on the transformed section
     strength: float  # zero where joints leave it none in tension
+    rupture: float  # zero there too
 
 
 @dataclass
@@ -64,9 +65,15 @@ class Station:
 
 class Resistance:
     def __init__(self, station: Station, sense: Sense) -> None:
-        self.station = station
+        self.station, self.sense = station, sense
         self.section = station.section if sense > 0 else station.section.turned_over()
         self.face = station.soffit if sense > 0 else station.top
+
+    @property
+    def cracking_moment(self) -> float:
+        """The whole moment (N·m), in this sense, that brings the tension face to rupture."""
+        further = self.face.section_modulus * (self.face.rupture - self.face.stress)
+        return self.sense * self.station.moment.total + further
 
     @cached_property
     def method(self) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from twin.bridge import Bridge
 from twin.rating import limit_states
 from twin.rating.demand import Factors, Placing
-from twin.rating.influence import LEAST_MOMENT
 from twin.rating.limit_states import Found
 from twin.rating.line import RatedLine
 from twin.rating.longitudinal import longitudinal_steel
 from twin.rating.positions import CLEAR, critical_distance
 from twin.rating.result import Failure
 from twin.times import local
+from twin.traffic.influence import LEAST_MOMENT
 
 
 def why_no_capacity(bridge: Bridge, instant: float) -> str | None:
@@ -37,9 +37,8 @@ def why_no_shear(lines: Sequence[RatedLine]) -> str | None:
 
 def why_no_hogging(lines: Sequence[RatedLine]) -> str | None:
     for line in lines:
-        bridge = line.bridge
-        for pier in bridge.continuous_piers if line.elastic.stage.pier_count else ():
-            if line.nearest(bridge.supports[pier]).resistance(-1).flexure.tension < 1e4:
+        for pier in line.line.continuous_piers:
+            if line.nearest(line.bridge.supports[pier]).resistance(-1).flexure.tension < 1e4:
                 return f"no steel crosses the top of pier {pier}; give the `deck.bars` over it"
     return None
 

@@ -1,11 +1,10 @@
 """Each loading, placed for its extremes at every section of every line that is rated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from twin.rating.demand import Placing, placings
-from twin.rating.influence import Influence
+from twin.line.shares import Shares
+from twin.rating.demand import Placing
 from twin.rating.line import RatedLine
-from twin.rating.shares import Shares
 from twin.traffic.loadings import Loading
 
 
@@ -13,17 +12,27 @@ class Traffic:
     def __init__(self, lines: Sequence[RatedLine], shares: Mapping[str, Shares]) -> None:
         self.lines, self.shares = lines, shares
         # Unless variants single out lines, stiffness varies along each in much the same way.
-        varied = any(variant.lines for variant in lines[0].bridge.girder.variants)
-        self._influences = [Influence(line) for line in (lines if varied else lines[:1])]
+        self._varied = any(variant.lines for variant in lines[0].bridge.girder.variants)
         self._placings: dict[Loading, list[Placing]] = {}
 
     def placings(self, loading: Loading) -> list[Placing]:
+        """Return a placing for each line, extreme and section."""
         if loading not in self._placings:
-            envelopes = [influence.envelope(loading) for influence in self._influences]
-            envelopes *= len(self.lines) // len(envelopes)
-            self._placings[loading] = [
-                placing
-                for line, envelope in zip(self.lines, envelopes, strict=True)
-                for placing in placings(line, envelope, self.shares[line.name], loading.alone)
-            ]
+            self._placings[loading] = list(self._place(loading))
         return self._placings[loading]
+
+    def _place(self, loading: Loading) -> Iterator[Placing]:
+        for line in self.lines:
+            if self._varied or line is self.lines[0]:
+                envelope, hogs = line.influence.envelope(loading), line.influence.hogs.tolist()
+            shares = [
+                self.shares[line.name].at(station.x, hogging, loading.alone)
+                for station, hogging in zip(line.stations, hogs, strict=True)
+            ]
+            for extreme, effects in enumerate(envelope.effects.tolist()):
+                sections = zip(
+                    line.stations, shares, *effects, envelope.causes[extreme], strict=True
+                )
+                for station, share, moment, shear, cause in sections:
+                    bending = share.sagging if moment >= 0 else share.hogging
+                    yield Placing(station, extreme, moment, shear, bending, share.shear, cause)

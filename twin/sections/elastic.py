@@ -9,7 +9,6 @@ from itertools import pairwise
 from math import inf
 
 import numpy as np
-from scipy.optimize import brentq
 
 from twin.arrays import Floats
 from twin.errors import InputError
@@ -59,7 +58,7 @@ class Properties:
     inertia: float
 
     def stress(self, moment: Floats | float, height: Floats | float, axial: float = 0.0) -> Floats:
-        """In that concrete, for a moment about the centroid and a force through it."""
+        """Return the stress (Pa) in that concrete, for a moment and a force at the centroid."""
         return np.asarray(axial / self.area + moment * (self.centroid - height) / self.inertia)
 
 
@@ -75,16 +74,18 @@ class Section:
         return self.concrete[0]
 
     def gross(self) -> Properties:
-        """Of the concrete alone."""
+        """Return the properties of the concrete alone."""
         return self._properties(self._concrete_stiffness())
 
     def transformed(self) -> Properties:
-        """With the steel added and no concrete taken out for it."""
+        """Return the properties with the steel added, and no concrete taken out for it."""
         steel = [(layer.height, layer.area * layer.modulus) for layer in self.steel]
         return self._properties(self._concrete_stiffness() + steel)
 
     def cracked(self) -> Properties:
-        """In pure sagging, with no concrete below the neutral axis and no prestress."""
+        """Return those in pure sagging, with no concrete below the axis and no prestress."""
+        from scipy.optimize import brentq  # which a plain `predict` does not wait for
+
         top = max(part.outline.top for part in self.concrete)
         if not any(layer.area > 0 and layer.height < top for layer in self.steel):
             raise InputError("a section with no bonded steel has no cracked stiffness")

@@ -54,7 +54,7 @@ class LayeredSection:
         return np.asarray(self._shape @ (stress * self._areas))
 
     def strain_change(self, moments: ArrayLike, axial: float = 0.0) -> StrainChange:
-        """From the given stresses, under added moments and an added force at the soffit.
+        """Return the strain from added moments (N·m) and an added force (N) at the soffit.
 
         It is not zero for no load if some concrete starts in tension, which it must shed.
         """

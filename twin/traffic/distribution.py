@@ -5,11 +5,13 @@ AASHTO LRFD (2012) 4.6.2.2, cross-sections a, e and k. Its formulas use feet and
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 from twin.arrays import Floats
+from twin.codes.aashto_lrfd_2012 import multiple_presence
 from twin.errors import InputError
 from twin.geometry import Outline
 from twin.materials.concrete import outside
@@ -17,7 +19,6 @@ from twin.units import FOOT, INCH
 
 Effect = Literal["moment", "shear"]
 
-_MULTIPLE_PRESENCE = (1.20, 1.00, 0.85, 0.65)  # Table 3.6.1.1.2-1, from one loaded lane up
 _LANE, _GAUGE, _WHEEL_MARGIN = 12 * FOOT, 6 * FOOT, 2 * FOOT
 _STEPS_IN_A_LANE = 600
 _ROUNDING = 1e-6
@@ -48,11 +49,6 @@ class BeamAndSlab:
         width = self.roadway + _ROUNDING
         return max(int(width / _LANE), 2 if width >= 20 * FOOT else 1)
 
-    @property
-    def girder_positions(self) -> Floats:
-        """From the curb."""
-        return self.curb_offset + self.spacing * np.arange(self.girders, dtype=float)
-
 
 @dataclass(frozen=True)
 class Factor:
@@ -73,7 +69,7 @@ class Distribution:
     @property
     def single_truck(self) -> float:
         """For fatigue, or a known vehicle: one lane without multiple presence (3.6.1.4.3b)."""
-        return self.one_lane.lanes / _MULTIPLE_PRESENCE[0]
+        return self.one_lane.lanes / multiple_presence(1)
 
 
 def longitudinal_stiffness(girder: Outline, modular_ratio: float, slab_centroid: float) -> float:
@@ -81,6 +77,7 @@ def longitudinal_stiffness(girder: Outline, modular_ratio: float, slab_centroid:
     return modular_ratio * (girder.inertia + girder.area * (slab_centroid - girder.centroid) ** 2)
 
 
+@lru_cache(maxsize=256)
 def distribution(deck: BeamAndSlab, effect: Effect, girder: int) -> Distribution:
     """`girder` counts from 0 at either edge."""
     if not 0 <= girder < deck.girders:
@@ -138,40 +135,42 @@ def lever_rule(deck: BeamAndSlab, girder: int) -> list[Factor]:
     """For one lane, then several if they fit, with the slab hinged over each interior girder."""
     # The deck is symmetric, and lanes are placed exactly against the first curb.
     girder = min(girder, deck.girders - 1 - girder)
-
-    def reaction(wheels: Floats) -> Floats:
-        if deck.girders == 1:
-            return np.ones_like(wheels)
-        bays = (wheels - deck.curb_offset) / deck.spacing
-        bay = np.clip(np.floor(bays), 0, deck.girders - 2)
-        return np.asarray((bay == girder) * (bay + 1 - bays) + (bay == girder - 1) * (bays - bay))
-
-    return _worst_placings(deck, reaction, "lever rule")
+    return _worst_placings(deck, girder, lever_reaction, "lever rule")
 
 
 def rigid_section(deck: BeamAndSlab) -> list[Factor]:
-    """An exterior girder's share if the section turns as a whole, Eq. C4.6.2.2.2d-1."""
-    middle = deck.roadway / 2
-    arms = middle - deck.girder_positions
+    """Return an exterior girder's lanes if the section turns as a whole: one, then several."""
+    return _worst_placings(deck, 0, rigid_reaction, "rigid section")
 
-    def reaction(wheels: Floats) -> Floats:
-        return np.asarray(1 / deck.girders + arms[0] * (middle - wheels) / (arms @ arms))
 
-    return _worst_placings(deck, reaction, "rigid section")
+def lever_reaction(girders: int, girder: int, bays: Floats) -> Floats:
+    """Return a girder's part of a load that is `bays` spacings from the first, by levers."""
+    if girders == 1:
+        return np.ones_like(bays)
+    bay = np.clip(np.floor(bays), 0, girders - 2)
+    return np.asarray((bay == girder) * (bay + 1 - bays) + (bay == girder - 1) * (bays - bay))
+
+
+def rigid_reaction(girders: int, girder: int, bays: Floats) -> Floats:
+    """Return its part of that load if the section turns as a whole, Eq. C4.6.2.2.2d-1."""
+    middle = (girders - 1) / 2
+    arms = np.arange(girders) - middle
+    return np.asarray(1 / girders + arms[girder] * (bays - middle) / (arms @ arms))
 
 
 def _worst_placings(
-    deck: BeamAndSlab, reaction: Callable[[Floats], Floats], method: str
+    deck: BeamAndSlab, girder: int, reaction: Callable[[int, int, Floats], Floats], method: str
 ) -> list[Factor]:
     """Lanes may lie anywhere on the roadway, and a truck anywhere in its lane (3.6.1.3.1)."""
     lane = min(_LANE, deck.roadway / deck.lanes)
     margin = min(_WHEEL_MARGIN, (lane - _GAUGE) / 2)
     starts = np.arange(0, deck.roadway - lane + _ROUNDING, lane / _STEPS_IN_A_LANE)
     wheels = starts[:, None] + np.linspace(margin, lane - margin - _GAUGE, 11)
-    truck = ((reaction(wheels) + reaction(wheels + _GAUGE)) / 2).max(axis=1)
+    bays = (np.array([wheels, wheels + _GAUGE]) - deck.curb_offset) / (deck.spacing or _LANE)
+    truck = reaction(deck.girders, girder, bays).mean(axis=0).max(axis=1)
     best, shares = truck, []  # best: of so many lanes, by where the last one starts
     for count in range(deck.lanes):
-        shares.append(float(best.max()) * _MULTIPLE_PRESENCE[min(count, 3)])
+        shares.append(float(best.max()) * multiple_presence(count + 1))
         best = np.maximum.accumulate(best)[:-_STEPS_IN_A_LANE]
         best = best + truck[len(truck) - len(best) :]
     return [Factor(max(group), method) for group in (shares[:1], shares[1:]) if group]

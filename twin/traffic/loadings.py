@@ -1,4 +1,4 @@
-"""The loads that a bridge is rated for, after the AASHTO Manual for Bridge Evaluation (MBE)."""
+"""The loads that a bridge is checked and rated for, after AASHTO LRFD and its Manual (MBE)."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,6 +9,8 @@ from twin.bridge import Bridge
 from twin.traffic.vehicles import (
     DESIGN_TANDEM,
     DESIGN_TRUCKS,
+    FATIGUE_IMPACT,
+    FATIGUE_TRUCK,
     IMPACT,
     LANE_LOAD,
     TWO_TRUCK_LEAST_HEADWAY,
@@ -47,6 +49,14 @@ class Loading:
         return sum(self.patterns[0].train.loads)
 
 
+def crossing_alone(train: AxleTrain, impact: float = 0.0, load_factor: float = 1.0) -> Loading:
+    """Return the loading of one vehicle, with no other traffic on the bridge."""
+    return Loading(train.name, (Pattern(train, 1 + impact),), load_factor, alone=True)
+
+
+FATIGUE = crossing_alone(FATIGUE_TRUCK, FATIGUE_IMPACT, 0.75)
+
+
 def _truck(name: str, kips: tuple[float, ...], feet: tuple[float, ...]) -> AxleTrain:
     return AxleTrain(name, tuple(k * KIP for k in kips), tuple(f * FOOT for f in feet))
 
@@ -65,14 +75,14 @@ LEGAL_TRUCKS = (
 
 
 def legal_load_factor(trucks_per_day: int | None) -> float:
-    """MBE Table 6A.4.4.2.3a-1, as revised in 2013."""
+    """Return the load factor of MBE Table 6A.4.4.2.3a-1, as revised in 2013."""
     if trucks_per_day is None:
         return 1.45
     return float(np.interp(trucks_per_day, [1000, 5000], [1.30, 1.45]))
 
 
 def hl_93(bridge: Bridge) -> Loading:
-    """AASHTO LRFD (2012) 3.6.1.3.1. On simple spans the shortest truck is the worst."""
+    """Return HL-93, AASHTO LRFD (2012) 3.6.1.3.1. On simple spans the shortest truck is worst."""
     trucks = DESIGN_TRUCKS[::2] if bridge.continuous_piers else DESIGN_TRUCKS[:1]
     patterns = [Pattern(t, 1 + IMPACT, LANE_LOAD, notional=True) for t in (*trucks, DESIGN_TANDEM)]
     if bridge.continuous_piers:
@@ -89,7 +99,7 @@ def hl_93(bridge: Bridge) -> Loading:
 
 
 def legal_loads(bridge: Bridge) -> list[Loading]:
-    """The lane-type legal load is rated with the Type 3-3, of which it is made."""
+    """Return the legal loads. The lane-type one is rated with the Type 3-3 that it is made of."""
     factor, scale = (
         legal_load_factor(bridge.rating.trucks_per_day),
         _LEGAL_LANE_SHARE * (1 + IMPACT),
@@ -108,6 +118,7 @@ def legal_loads(bridge: Bridge) -> list[Loading]:
 
 
 def custom_loads(bridge: Bridge) -> list[Loading]:
+    """Return a loading for each of the file's `rating.vehicles`."""
     legal = legal_load_factor(bridge.rating.trucks_per_day)
     return [
         Loading(

@@ -26,22 +26,6 @@ class AxleTrain:
         """Of each axle, behind the first."""
         return np.cumsum((0.0, *self.spacings))
 
-    def extremes(
-        self, x: Floats, influence: Floats, *, skip_relieving_axles: bool = False
-    ) -> tuple[float, float]:
-        """The least and greatest effect in a crossing either way, with no impact.
-
-        The influence line is straight between its points, so an extreme has an axle on one.
-        Design loads leave out the axles that relieve the effect (3.6.1.3.1); a real truck cannot.
-        """
-        apart = self.offsets[:, None] - self.offsets
-        positions = x[:, None, None] + np.concatenate([apart, -apart])
-        effects = np.interp(positions, x, influence, left=0.0, right=0.0) * self.loads
-        low, high = effects, effects
-        if skip_relieving_axles:
-            low, high = np.minimum(effects, 0), np.maximum(effects, 0)
-        return float(low.sum(axis=-1).min(initial=0)), float(high.sum(axis=-1).max(initial=0))
-
 
 def design_truck(rear_spacing: float = 14 * FOOT) -> AxleTrain:
     """Clause 3.6.1.2.2. The rear spacing is whatever from 14 to 30 ft is worst."""

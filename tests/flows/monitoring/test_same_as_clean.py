@@ -31,7 +31,7 @@ from tests.flows.monitoring.support import (
 )
 from tests.flows.service.assessments import events
 from tests.postgres import database_url  # noqa: F401
-from twin.fatigue import transfer
+from twin.line import girder_line
 from twin.units import DAY, HOUR
 
 
@@ -109,7 +109,11 @@ def test_a_stamp_far_ahead_does_not_make_a_silent_bridges_loss_forgotten(site):
 
 def test_a_routine_run_analyses_nothing(site, monkeypatch):
     store(site, simulated(NOW, NOW + HOUR))
-    for module, name in ((reviews, "review"), (transfer, "analyse"), (transfer, "ElasticMember")):
+    for module, name in (
+        (reviews, "review"),
+        (girder_line, "analyse"),
+        (girder_line, "ElasticMember"),
+    ):
         monkeypatch.delattr(module, name)
     assert monitor(site, ID, NOW + HOUR).status == "ok"
 

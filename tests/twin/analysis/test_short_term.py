@@ -26,8 +26,8 @@ from twin.analysis.elastic import ElasticMember
 from twin.analysis.temperature import design_gradient, measured_profile, uniform_profile
 from twin.bridge import parse_bridge
 from twin.errors import InputError
-from twin.line.transient import Transients
-from twin.traffic.hl93 import hl93_moments
+from twin.line.girder_line import GirderLine
+from twin.traffic.loadings import hl_93
 from twin.traffic.vehicles import DESIGN_TANDEM, DESIGN_TRUCKS, LANE_LOAD, two_trucks
 from twin.units import FOOT, INCH, KIP
 
@@ -103,22 +103,28 @@ def test_a_measured_profile_passes_over_gaps_and_averages_a_height():
 @pytest.mark.parametrize(("feet", "vehicle"), [(40, 450), (100, 1520)])
 def test_hl93_at_the_middle_of_a_simple_span(feet, vehicle):
     """The tandem governs the short span: 25·(10 + 8) at midspan itself."""
-    span = feet * FOOT
-    x = np.array([0, span / 2, span])
-    least, most = hl93_moments(x, np.array([[0], [span / 4], [0]]), x[1:2])
+    bridge = parse_bridge(steel_beam() | {"spans": [f"{feet} ft"]})
+    line = GirderLine(bridge, bridge.line(None), feet / 2 * FOOT, bridge.completed)
+    least, most = line.influence.moments(hl_93(bridge))
     assert least == 0
     assert most / (KIP * FOOT) == approx(1.33 * vehicle + 0.64 * feet**2 / 8)
 
 
 def test_hl93_on_continuous_spans_against_each_vehicle_in_turn():
     bridge, stations = three_span(), np.array([28.3, 70, 78.4, 115]) * FOOT
-    transients = Transients(bridge, "G2", build_member(bridge, "G2", stations), bridge.end_of_life)
-    x, influence = transients.influence
-    least, most = hl93_moments(x, influence, stations)
-    for index, line in enumerate(influence.T):
+    girder = GirderLine(bridge, "G2", stations, bridge.end_of_life)
+    least, most = girder.influence.moments(hl_93(bridge))
+    x = np.union1d(np.linspace(0, bridge.length, 231), [*stations, *bridge.supports])
+    for index, line in enumerate(girder.elastic.under_point_loads(x).moment.T):
+
+        def crossing(train, line=line):
+            """With each axle on each point in turn, both ways, and no relieving axle."""
+            apart = train.offsets[:, None] - train.offsets
+            axles = np.interp(x[:, None, None] + np.concatenate([apart, -apart]), x, line, 0, 0)
+            return (axles.clip(max=0) @ train.loads).min(), (axles.clip(min=0) @ train.loads).max()
 
         def worst(trains, line=line):
-            found = np.array([t.extremes(x, line, skip_relieving_axles=True) for t in trains])
+            found = np.array([crossing(train) for train in trains])
             lane = [LANE_LOAD * np.trapezoid(side(line, 0), x) for side in (np.minimum, np.maximum)]
             return 1.33 * np.array([found.min(), found.max()]) + lane
 

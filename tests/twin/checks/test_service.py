@@ -27,7 +27,9 @@ from twin.analysis.factors import Ensemble, Factor
 from twin.analysis.stepping import analyse
 from twin.analysis.temperature import measured_profile, uniform_profile
 from twin.bridge import parse_bridge
-from twin.checks.service import model_warnings, recommended_levels, service_checks
+from twin.bridge.joint_levels import recommended_levels
+from twin.checks.service import service_checks
+from twin.checks.service_warnings import model_warnings
 from twin.line.states import predict
 from twin.materials import CONCRETE_MODELS
 from twin.units import FOOT, INCH, KIP, KSI, MPA, PSI, YEAR

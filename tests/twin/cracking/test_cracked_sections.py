@@ -105,7 +105,8 @@ def test_many_moments_give_what_each_gives_alone():
 
 def test_a_moment_beyond_capacity_gives_no_number():
     with pytest.raises(SpanwatchError, match="cannot carry"):
-        strand_stress_change(prestressed(), STRAND, [1e7])
+        LayeredSection(prestressed()).strain_change([1e7])
+    assert np.isnan(strand_stress_change(prestressed(), STRAND, [1e7]).partially_cracked).all()
 
 
 def test_plain_concrete_has_no_cracked_stiffness():

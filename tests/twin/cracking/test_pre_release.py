@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from twin.cracking.cracking_load import first_crack, modulus_of_rupture
+from twin.codes.aashto_lrfd_2017 import modulus_of_rupture
+from twin.cracking.cracking_load import first_crack
 from twin.cracking.pre_release import PreReleaseCrack, camber_loss, crack_effect, stress_change
 from twin.errors import InputError
 from twin.geometry import Outline
@@ -76,4 +77,4 @@ def test_the_first_crack_is_where_the_margin_runs_out_first():
 
 
 def test_default_modulus_of_rupture():
-    assert modulus_of_rupture(10_000 * PSI) == pytest.approx(750 * PSI)
+    assert modulus_of_rupture(9000 * PSI, density=0.75) == pytest.approx(540 * PSI)

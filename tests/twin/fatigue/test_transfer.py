@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import mockup_document
 from twin.bridge import parse_bridge
-from twin.fatigue.damage import POST_TENSIONED, PRETENSIONED
+from twin.codes.en_1992_2004 import POST_TENSIONED, PRETENSIONED
 from twin.fatigue.steel_ranges import SteelRanges
 from twin.fatigue.transfer import GaugedLine
 from twin.traffic.vehicles import FATIGUE_TRUCK
@@ -88,7 +88,7 @@ def axis(line):
 
 def test_at_the_gauge():
     line, ranges = beam()
-    stress = line.stress_per_strain(ranges.gauge, line.steel[line.station(6)])
+    stress = line.stress_per_strain(ranges.gauge, line.lowest_steel[line.station(6)])
     assert stress.value == pytest.approx(STEEL * (1 - STRAND / axis(line)), rel=1e-6)
 
 
@@ -117,7 +117,7 @@ def test_an_open_crack_follows_the_cracked_transformed_section():
     middle = line.station(10)
     shut = ranges.opening_strain(middle)
     strains = shut * np.array([0.5, 1.3, 1.5])
-    value, low, high = ranges.cracked(middle, line.steel[middle], strains)
+    value, low, high = ranges.cracked(middle, line.lowest_steel[middle], strains)
     intact = ranges.uncracked(middle, STRAND, STEEL, strains)[0]
     assert value[0] == intact[0]
     assert intact[2] < value[2] and low[2] < value[2] < high[2]

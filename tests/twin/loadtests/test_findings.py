@@ -49,7 +49,7 @@ def true_figures(bridge, test, ensemble):
     )
     here = real.station(first.x)
     stress = real.now(real.history.mean_stress("strands"))[0, here]
-    return filed.influence(first)[here] / real.influence(first)[here], stress
+    return filed.gauge_influence(first)[here] / real.gauge_influence(first)[here], stress
 
 
 def girder_test(x, stress, supports=(0, 39), **changes):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from spanwatch.listings import TOPICS, answer
 from tests.support import mockup, mockup_document
 from tests.twin.analysis.beams import (
     SPAN,
@@ -20,7 +21,6 @@ from tests.twin.analysis.beams import (
 from twin.bridge import parse_bridge
 from twin.checks.service import service_checks
 from twin.errors import InputError
-from twin.prediction import TOPICS
 from twin.prediction.question import Question, read_stations, read_times
 from twin.units import FOOT, INCH, KIP, KSI, MPA, PSI, YEAR
 
@@ -29,7 +29,7 @@ CEB = "ceb-fip-1990"
 
 def ask(bridge, topic, times=("75 year",), stations=(), **keys):
     question = Question(bridge, read_times(bridge, times), read_stations(bridge, stations), **keys)
-    return {listing.key: listing.as_json() for listing in question.answer(topic)}
+    return {listing.key: listing.as_json() for listing in answer(question, topic)}
 
 
 def with_strands(document, count):

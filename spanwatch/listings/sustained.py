@@ -4,14 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from twin.analysis.history import History
+from spanwatch.listings.listing import Kind, Listing
 from twin.analysis.post_tensioning import wobble_from_end_forces
-from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.fields import choices
 from twin.errors import InputError
 from twin.line.states import State, states_from
-from twin.prediction.listing import Kind, Listing
 from twin.prediction.question import Question, middles
 
 
@@ -42,17 +40,11 @@ def camber(question: Question) -> Iterator[Listing]:
     )
 
 
-def time_dependent_moments(history: History) -> Floats:
-    """The part of each pier's moment that grew between events, rather than at one."""
-    lasting = history.timeline.ends > history.timeline.starts
-    return np.cumsum(np.diff(history.pier_moments, axis=1, prepend=0) * lasting[:, None], axis=1)
-
-
 def restraint(question: Question) -> Iterator[Listing]:
     history, piers = question.history, question.bridge.continuous_piers
     total, grown = (
         history.at(series, question.times)[0]
-        for series in (history.pier_moments, time_dependent_moments(history))
+        for series in (history.pier_moments, history.grown_pier_moments)
     )
     rows = [
         (at, pier, total[t, p], grown[t, p], total[t, p] - grown[t, p])

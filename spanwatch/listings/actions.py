@@ -1,34 +1,27 @@
 """Traffic, temperature and the service checks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from spanwatch.listings.listing import Cell, Kind, Listing
 from twin.analysis.member import Role
 from twin.analysis.temperature import uniform_profile
-from twin.arrays import Floats
-from twin.checks.service import carries_traffic, service_checks
-from twin.line.transient import Transients
-from twin.prediction.listing import Cell, Kind, Listing
+from twin.bridge import Bridge
+from twin.checks.service import service_checks
+from twin.line.shares import carries_traffic
 from twin.prediction.question import Question
-from twin.traffic.vehicles import AxleTrain
+from twin.traffic.loadings import FATIGUE, Loading, custom_loads, hl_93
 from twin.units import MPA
 
 NO_TRAFFIC = "The bridge has no roadway for traffic."
 
 
-def transients_at(question: Question, instant: float) -> Transients:
-    member = question.history.member
-    return Transients(question.bridge, question.line, member, instant, question.ensemble)
-
-
-def live_moments(actions: Transients) -> dict[str, Floats]:
-    """The envelope of each load, with impact, on the line."""
-    moments = {"HL-93": actions.design_moments, "fatigue truck": actions.fatigue_moments}
-    for vehicle in actions.bridge.rating.vehicles:
-        train = AxleTrain(vehicle.name, vehicle.axles, vehicle.spacings)
-        moments[f"{vehicle.name}, alone"] = actions.truck_moments(train, vehicle.impact)
-    return moments
+def loadings(bridge: Bridge) -> dict[str, Loading]:
+    """Return HL-93, the fatigue truck and each of the file's vehicles, by the name shown."""
+    own = {f"{each.name}, alone": replace(each, alone=True) for each in custom_loads(bridge)}
+    return {"HL-93": hl_93(bridge), "fatigue truck": FATIGUE, **own}
 
 
 def service(question: Question) -> Iterator[Listing]:
@@ -45,49 +38,51 @@ def service(question: Question) -> Iterator[Listing]:
 
 def traffic(question: Question) -> Iterator[Listing]:
     bridge, title = question.bridge, f"Live-load moments on {question.line}, with impact"
-    if not carries_traffic(bridge):
+    if not carries_traffic(bridge, question.latest):
         yield Listing("traffic", title, notes=[NO_TRAFFIC])
         return
-    actions = transients_at(question, max(*question.times, bridge.completed))
+    line = question.line_at(question.latest)
     rows = [
-        (x, name, *moments[:, index], *actions.shares[name != "HL-93"][:, index])
-        for name, moments in live_moments(actions).items()
-        for index, x in enumerate(actions.x)
+        (x, name, *figures)
+        for name, loading in loadings(bridge).items()
+        for x, *figures in zip(
+            line.x, *line.live_moments(loading), *line.lanes(loading), strict=True
+        )
     ]
     columns: dict[str, Kind] = {"x": "position", "load": "text", "least": "moment"}
     columns |= {"greatest": "moment", "lanes_hogging": "ratio", "lanes_sagging": "ratio"}
     yield Listing("traffic", title, columns, rows)
 
     tenths = np.linspace(bridge.supports[:-1], bridge.supports[1:], 11)
-    positions = np.unique(np.append(tenths, actions.x).round(9))
-    lines = actions.elastic.under_point_loads(positions).moment.T
+    positions = np.unique(np.append(tenths, line.x).round(9))
+    influence = line.elastic.under_point_loads(positions).moment.T
     yield Listing(
         "influence",
         "Influence lines: moment at x for a unit load",
         {"x": "position", "load_at": "position", "ordinate": "position"},
         [
             (x, position, ordinate)
-            for x, line in zip(actions.x, lines, strict=True)
-            for position, ordinate in zip(positions, line, strict=True)
+            for x, ordinates in zip(line.x, influence, strict=True)
+            for position, ordinate in zip(positions, ordinates, strict=True)
         ],
     )
 
 
 def temperature(question: Question) -> Iterator[Listing]:
-    bridge, history = question.bridge, question.history
-    actions = transients_at(question, max(*question.times, bridge.completed))
-    cases = [("top warmer", actions.thermal, 0), ("top cooler", actions.thermal, 1)]
+    bridge, line = question.bridge, question.line_at(question.latest)
+    gradient = line.under_design_gradient
+    cases = [("top warmer", gradient, 0), ("top cooler", gradient, 1)]
     if question.warming is not None:
-        uniform = actions.elastic.under_temperature(uniform_profile(question.warming))
+        uniform = line.elastic.under_temperature(uniform_profile(question.warming))
         cases.append(("uniform", uniform, 0))
     roles: tuple[Role, Role] = ("deck", "girder")
-    fibres = [(role, height) for role in roles for height in history.faces(role)[::-1]]
+    fibres = [(role, height) for role in roles for height in question.history.faces(role)[::-1]]
     rows = []
     for name, response, case in cases:
         moment, deflection = response.moment[case], response.deflection[case]
         total = np.array([response.stress(*fibre)[case] for fibre in fibres])
-        continuity = np.array([actions.per_moment.stress(*fibre)[0] for fibre in fibres]) * moment
-        for index, x in enumerate(actions.x):
+        continuity = np.array([line.per_moment.stress(*fibre)[0] for fibre in fibres]) * moment
+        for index, x in enumerate(line.x):
             rows.append((x, name, "total", *total[:, index], moment[index], deflection[index]))
             if bridge.continuity:
                 own = (total - continuity)[:, index]

@@ -21,7 +21,7 @@ class Curve:
     lower_exponent: int  # k2
 
     def damage(self, ranges: Floats, cycles: Floats) -> float:
-        """Σ n/N, Eq. 6.70, on the design curve."""
+        """Return Σ n/N (Eq. 6.70) on the design curve, for `cycles` at each of `ranges` (Pa)."""
         relative = ranges * _MATERIAL_FACTOR / self.knee_range
         exponent = np.where(relative > 1, _UPPER_EXPONENT, self.lower_exponent)
         return float(cycles @ relative**exponent) / _KNEE_CYCLES

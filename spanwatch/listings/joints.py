@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from spanwatch.listings.listing import Cell, Kind, Listing
 from twin.bridge.joint_levels import joint_limit, recommended_levels
 from twin.prediction.joint_history import StrandSearch, Trial, joint_history
-from twin.prediction.listing import Cell, Kind, Listing
 from twin.prediction.question import Question
 from twin.times import local_date
 from twin.units import YEAR
@@ -30,10 +30,7 @@ def joints(question: Question) -> Iterator[Listing]:
             place = [question.lines[line], ("bottom", "top")[face]]
             rows.append([joint.id, joint.x, at, *place, faces.min(), limit])
         least, average = history.least[:, index], history.average[:, index]
-        reached = None
-        if (below := np.flatnonzero(least <= limit)).size:
-            pair = [below[0], max(below[0] - 1, 0)]
-            reached = float(np.interp(limit, least[pair], history.times[pair]))
+        reached = history.reaches(index, limit)
         information = [average[0], levels.initial, average.min(), levels.average]
         summary.append([joint.id, least.min(), limit, reached, *information])
 
@@ -58,7 +55,7 @@ def joints(question: Question) -> Iterator[Listing]:
 
 def post_tensioning(question: Question) -> Iterator[Listing]:
     bridge = question.bridge
-    until = max(*question.times, bridge.completed)
+    until = question.latest
     years = (until - bridge.completed) / YEAR
     title = f"Post-tensioning that keeps the joints closed for {years:.3g} years"
     if not (bridge.joints and bridge.deck and bridge.deck.tendons):
