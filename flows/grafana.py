@@ -21,7 +21,7 @@ from flows.site import Site
 from twin.errors import InputError, SpanwatchError
 
 if TYPE_CHECKING:
-    from twin.bridge import Bridge
+    from twin.bridge import MonitoredBridge
 
 LOOK_AGAIN_S = 300.0  # at a Grafana that may have been emptied, or that refused something
 
@@ -112,7 +112,7 @@ def _event_versions(site: Site) -> object:
         return events, load_tests.summaries(connection)
 
 
-def _readable_bridges(site: Site, outcome: Outcome) -> Iterator["Bridge"]:
+def _readable_bridges(site: Site, outcome: Outcome) -> Iterator["MonitoredBridge"]:
     for bridge_id in site.bridge_ids():
         try:
             yield site.bridge(bridge_id)

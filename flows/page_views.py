@@ -24,7 +24,7 @@ from flows.page_traffic import read_traffic
 from flows.site import Site
 from flows.status import listed_bridges, read_standing, require_listed
 from twin.alerts.standing import Standing
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import SectionWire, TendonCell
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
@@ -58,11 +58,14 @@ def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str])
             alerts=alerts.read_alerts(connection, bridge_id, resolved=True),
             tests=tests,
             test_links={test: link_to(test, file) for test, file in reports.items() if file},
-            warnings=_warnings(bridge) if bridge else (),
+            warnings=_warnings(bridge) if isinstance(bridge, Bridge) else (),
         )
         if bridge is None or standing.assessment is None:
             return view
-        return _with_results(connection, view, bridge, standing.assessment)
+        view = replace(view, rollups=_rollups(connection, bridge, standing.assessment))
+        if structure := view.structure:
+            return _with_twin(connection, view, structure, standing.assessment)
+        return view
 
 
 def report_file(site: Site, test: load_tests.Summary) -> Path | None:
@@ -107,7 +110,7 @@ class _Remembered(NamedTuple):
     line: Line
 
 
-def _named(found: Standing, bridge: Bridge | None) -> NamedStanding:
+def _named(found: Standing, bridge: MonitoredBridge | None) -> NamedStanding:
     title, zone = (bridge.title, bridge.zone) if bridge else (found.id, UTC)
     return NamedStanding(**vars(found), title=title, zone=zone)
 
@@ -139,13 +142,13 @@ def _warnings(bridge: Bridge) -> list[str]:
         return [str(error)]
 
 
-def _with_results(
+def _with_twin(
     connection: Connection, view: BridgeView, bridge: Bridge, assessment: Assessment
 ) -> BridgeView:
     kept = results.latest(connection, bridge.id, "outlook")
     outlook: Outlook | None = kept.result if kept else None
     kept = results.latest(connection, bridge.id, "review")
-    review: Review | None = kept.result if kept else None
+    review = kept.result if kept and isinstance(kept.result, Review) else None
     ensemble = review.calibration.ensemble if review else None
     made = calibrations.listed(connection, bridge.id) if review else []
     numbers = [number for number, until, _ in made if review and until == review.end]
@@ -154,13 +157,12 @@ def _with_results(
         outlook=outlook,
         review=review,
         calibration_id=numbers[-1] if numbers else None,
-        rollups=_rollups(connection, bridge, assessment),
         traffic=list(read_traffic(connection, bridge, assessment, ensemble)),
     )
 
 
 def _rollups(
-    connection: Connection, bridge: Bridge, assessment: Assessment
+    connection: Connection, bridge: MonitoredBridge, assessment: Assessment
 ) -> dict[str, np.ndarray]:
     """If readings have stopped, the last that came."""
     last = max((s.last_reading or 0.0 for s in assessment.sensors), default=0.0)
@@ -168,8 +170,8 @@ def _rollups(
     wanted: dict[int, list[str]] = defaultdict(list)
     for sensor in slow_sensors(bridge):
         first_day = end_day - (SPARK_DAYS + 1 if isinstance(sensor, SectionWire) else _CHART_DAYS)
-        if isinstance(sensor, TendonCell):
-            first_day = int(bridge.girder.first_loaded // DAY)
+        if isinstance(sensor, TendonCell) and bridge.built is not None:
+            first_day = int(bridge.built // DAY)
         wanted[first_day].append(sensor.id)
     read = (rollups.read(connection, bridge.id, ids, day, end_day) for day, ids in wanted.items())
     return {sensor_id: entries for some in read for sensor_id, entries in some.items()}

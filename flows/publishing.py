@@ -24,7 +24,7 @@ from flows.intake import REPEAT_WARNING_S
 from flows.release import release
 from flows.result_points import stored_points
 from flows.site import BridgeFile, Site
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.errors import InputError
 from twin.sensing.conversion import EARLIEST, LATEST
@@ -137,7 +137,7 @@ def _edition(files: list[BridgeFile]) -> int:
     return int.from_bytes(hashlib.sha256(versions.encode()).digest()[:7])
 
 
-def _marks_of(bridge: Bridge) -> str:
+def _marks_of(bridge: MonitoredBridge) -> str:
     return f"influx/sent/{bridge.id}/"
 
 
@@ -181,7 +181,7 @@ class _Sender:
                 outbox.done(connection, items)
         raise _Interrupted
 
-    def send_readings(self, bridge: Bridge, edition: int) -> None:
+    def send_readings(self, bridge: MonitoredBridge, edition: int) -> None:
         """A sensor whose conversion has changed has its whole history replaced."""
         prefix = _marks_of(bridge)
         sensors = {
@@ -231,7 +231,7 @@ class _Sender:
                 watermarks.forget(connection, [_LEVEL + bridge.id])
             changes.mark_done(connection, bridge.id, CONSUMER, pending.token)
 
-    def _send_sensor(self, bridge: Bridge, sensor: Sensor, ranges: list[Range]) -> None:
+    def _send_sensor(self, bridge: MonitoredBridge, sensor: Sensor, ranges: list[Range]) -> None:
         """No view of the store stays open while the server is waited for."""
         for span in ranges:
             with self._store.read() as connection:

@@ -16,8 +16,9 @@ from flows.result_tables import CurrentTables, health_rank, signature
 from flows.status import latest_run
 from twin.alerts.alert import Alert
 from twin.alerts.standing import active_at, standing, with_alerts
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge
 from twin.calibration.outlook import Outlook
+from twin.calibration.review import Review
 from twin.checks.assessment import Assessment
 from twin.checks.result import RANK, CheckResult
 from twin.sensing.conversion import nanoseconds
@@ -35,7 +36,7 @@ _TEST_FIGURES = {
 
 def run_points(
     connection: Connection,
-    bridge: Bridge,
+    bridge: MonitoredBridge,
     assessment: Assessment,
     alerts: Sequence[Alert],
     outlook: Outlook | None,
@@ -53,7 +54,7 @@ def run_points(
         yield from _calibration_points(connection, bridge, record=True)
 
 
-def stored_points(connection: Connection, bridge: Bridge) -> Iterator[Point]:
+def stored_points(connection: Connection, bridge: MonitoredBridge) -> Iterator[Point]:
     """Of all that the store holds. It writes nothing."""
     every_alert = alert_record.read_alerts(connection, bridge.id, resolved=True)
     for assessment in results.history(connection, bridge.id):
@@ -67,7 +68,7 @@ def stored_points(connection: Connection, bridge: Bridge) -> Iterator[Point]:
 def standing_points(
     connection: Connection,
     bridge_id: str,
-    bridge: Bridge | None,
+    bridge: MonitoredBridge | None,
     alerts: Sequence[Alert],
     record: bool = True,
     whole: bool = True,
@@ -82,7 +83,8 @@ def standing_points(
     review = results.latest(connection, bridge_id, "review") if whole else None
     every_test = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
     tests = [test for test in every_test if not test.withdrawn]
-    estimates = review.result.calibration.estimates if review else []
+    calibrated = review.result if review else None
+    estimates = calibrated.calibration.estimates if isinstance(calibrated, Review) else []
     last, now = statements(connection, bridge_id).get(bridge_id, Statement()), time.time()
     fresh, stale = (standing(bridge_id, run, alerts, problem, at) for at in (now, math.inf))
     tables = CurrentTables(fresh, bridge, alerts, tests, estimates).tables(whole, stale)
@@ -102,9 +104,11 @@ def standing_points(
             yield Point(names.LOAD_TESTS, tags, fields, nanoseconds(test.start))
 
 
-def _calibration_points(connection: Connection, bridge: Bridge, record: bool) -> Iterator[Point]:
+def _calibration_points(
+    connection: Connection, bridge: MonitoredBridge, record: bool
+) -> Iterator[Point]:
     review, outlook = (results.latest(connection, bridge.id, k) for k in ("review", "outlook"))
-    if review and outlook:
+    if isinstance(bridge, Bridge) and review and outlook and isinstance(review.result, Review):
         weeks = curve_weeks(connection, bridge.id, review.result)
         if record:
             watermarks.put(connection, weeks)

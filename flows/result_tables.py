@@ -9,7 +9,7 @@ from dashboards.grafana import names
 from flows.current_rows import Cells, Row, Tables, digest
 from twin.alerts.alert import WHOLE_SITE, Alert
 from twin.alerts.standing import Standing
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.calibration.calibration import Estimate
 from twin.checks.assessment import Assessment
 from twin.checks.result import RANK, CheckResult
@@ -42,7 +42,7 @@ class CurrentTables:
     """`bridge` is None for one whose file is broken, and for the site's own alerts."""
 
     standing: Standing
-    bridge: Bridge | None
+    bridge: MonitoredBridge | None
     alerts: Sequence[Alert]
     tests: Sequence[Summary]
     estimates: Sequence[Estimate]

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from connectors.store.load_tests import Summary
 from twin.alerts.alert import Alert
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge
 
 Kind = Literal["alert", "stage", "test"]
 COLOURS: dict[Kind, str] = {"alert": "red", "stage": "blue", "test": "purple"}
@@ -35,9 +35,12 @@ def of_test(test: Summary) -> Annotation:
     return _annotation(f"Load test {test.test}", test.start, test.end)
 
 
-def of_stages(bridge: Bridge) -> list[Annotation]:
+def of_stages(bridge: MonitoredBridge) -> list[Annotation]:
+    """Return a mark for each stage of the structure, and each change of a sensor."""
+    stages = [*_stages(bridge)] if isinstance(bridge, Bridge) else []
+    stages += [(bridge.opened, "Opened to traffic"), *_sensor_changes(bridge)]
     # Grafana takes a time of zero for now, and its ranges begin in 1970.
-    return [_annotation(text, at) for at, text in _stages(bridge) if at is not None and at > 0]
+    return [_annotation(text, at) for at, text in stages if at is not None and at > 0]
 
 
 def _stages(bridge: Bridge) -> Iterator[tuple[float | None, str]]:
@@ -58,6 +61,9 @@ def _stages(bridge: Bridge) -> Iterator[tuple[float | None, str]]:
     for load in bridge.loads:
         yield load.applied, f"Load applied: {load.name}"
         yield load.removed, f"Load removed: {load.name}"
+
+
+def _sensor_changes(bridge: MonitoredBridge) -> Iterator[tuple[float, str]]:
     for sensor in bridge.sensors:
         for change in sensor.changes:
             yield change.at, f"Sensor {sensor.id}: {change.note or 'replaced or zeroed'}"

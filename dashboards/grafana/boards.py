@@ -2,7 +2,7 @@
 
 from dashboards.grafana import names, plots, tables
 from dashboards.grafana.panels import Board, Document
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge
 
 
 def fleet_dashboard() -> Document:
@@ -11,7 +11,9 @@ def fleet_dashboard() -> Document:
     return board.add(None, [tables.status_table(None), tables.alerts_table(None)]).document()
 
 
-def bridge_dashboards(bridge: Bridge) -> list[Document]:
+def bridge_dashboards(bridge: MonitoredBridge) -> list[Document]:
+    if not isinstance(bridge, Bridge):
+        return [_sensors(bridge).document()]
     return [board.document() for board in (_overview(bridge), _sensors(bridge), _tests(bridge))]
 
 
@@ -31,7 +33,7 @@ def _overview(bridge: Bridge) -> Board:
     )
 
 
-def _sensors(bridge: Bridge) -> Board:
+def _sensors(bridge: MonitoredBridge) -> Board:
     panels = [tables.sensors_table(bridge.id), *plots.health_timeline(bridge)]
     return Board.of(bridge, "sensors").add(None, panels)
 

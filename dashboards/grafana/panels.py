@@ -16,7 +16,7 @@ from grafana_foundation_sdk.models import dashboard as models
 from dashboards.grafana import names
 from dashboards.grafana.annotations import COLOURS, OWNER_TAG
 from dashboards.grafana.influxql import Query, Unit, current_rows
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 
 Document = dict[str, Any]
 Style = Mapping[str, object]  # Grafana's field properties
@@ -188,7 +188,7 @@ class Board:
         self._builder.description("Made by Spanwatch, which overwrites it. Edit a copy.")
 
     @classmethod
-    def of(cls, bridge: Bridge, page: names.Page) -> Self:
+    def of(cls, bridge: MonitoredBridge, page: names.Page) -> Self:
         # Titles must differ within a folder, and names of bridges need not.
         name = f"{bridge.name} ({bridge.id})" if bridge.name else bridge.id
         title = name if page == "bridge" else f"{name}: {names.PAGES[page].lower()}"

@@ -20,7 +20,7 @@ from dashboards.grafana.panels import (
     timeline,
     worded,
 )
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import SectionSensor, SectionStrainGauge, SectionWire, Sensor, TendonCell
 from twin.calibration.outlook import reported_sections
 from twin.checks import precompression, strand_range, strand_range_carried, tendon_force
@@ -55,7 +55,7 @@ def _place(bridge: Bridge, line: str, x: float) -> str:
     return f"{line} at {bridge.display['position'](x)}"
 
 
-def _gap(bridge: Bridge) -> float:
+def _gap(bridge: MonitoredBridge) -> float:
     return max(bridge.monitoring.stale_after, 2 * bridge.monitoring.interval)
 
 
@@ -176,7 +176,7 @@ def fatigue_plots(bridge: Bridge) -> Iterator[Panel]:
         yield _readings_plot(bridge, f"Strain under traffic, {place}", here)
 
 
-def health_timeline(bridge: Bridge) -> Iterator[Panel]:
+def health_timeline(bridge: MonitoredBridge) -> Iterator[Panel]:
     if bridge.sensors:
         where = having(bridge=bridge.id, sensor=[sensor.id for sensor in bridge.sensors])
         worst = {"rank": ("max", "rank")}

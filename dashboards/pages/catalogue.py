@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.checks.registry import entry
 from twin.checks.result import CheckResult
 from twin.units import MPA, DisplayUnit, Shown
@@ -32,7 +32,7 @@ def finding(results: Sequence[CheckResult]) -> str:
     return phrase.format(places) if phrase else f"{about.name} is {status} at {listed(names)}"
 
 
-def unit_of(bridge: Bridge | None, result: CheckResult) -> DisplayUnit:
+def unit_of(bridge: MonitoredBridge | None, result: CheckResult) -> DisplayUnit:
     """Its size is in the result's own unit, so that it takes the result's figures as they are."""
     stress: Shown = (
         "steel_stress" if entry(result.check).quantity == "steel_stress" else "concrete_stress"

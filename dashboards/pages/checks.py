@@ -19,7 +19,7 @@ from dashboards.pages.markup import (
     tag,
 )
 from dashboards.pages.verdict import worst_first
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.checks import registry
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
@@ -34,7 +34,7 @@ _DESIGN_WORDS = {
 
 
 def results_table(
-    bridge: Bridge | None,
+    bridge: MonitoredBridge | None,
     results: Sequence[CheckResult],
     names: Sequence[str] = (),
     caption: str = "",
@@ -69,7 +69,7 @@ def _by_check(results: Iterable[CheckResult]) -> dict[str, list[CheckResult]]:
     return groups
 
 
-def _in_full(bridge: Bridge | None, results: list[CheckResult], design: bool) -> Markup:
+def _in_full(bridge: MonitoredBridge | None, results: list[CheckResult], design: bool) -> Markup:
     worst, about = results[0], registry.entry(results[0].check)
     summary = (Markup() if design else badge(worst.status)) + tag("b", about.name)
     summary += tag("span", f" · {catalogue.counted(len(results), 'place')}", kind="soft")
@@ -80,7 +80,7 @@ def _in_full(bridge: Bridge | None, results: list[CheckResult], design: bool) ->
     return folded(summary, content, f"check-{worst.check}")
 
 
-def checks_section(bridge: Bridge | None, assessment: Assessment) -> Section | None:
+def checks_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Section | None:
     if not assessment.checks:
         return None
     lead = paragraph(
@@ -93,7 +93,7 @@ def checks_section(bridge: Bridge | None, assessment: Assessment) -> Section | N
     return Section("checks", "Every check, and its source", [lead, *parts])
 
 
-def design_section(bridge: Bridge | None, assessment: Assessment) -> Section | None:
+def design_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Section | None:
     if not (groups := _by_check(assessment.design_checks)):
         return None
     lead = paragraph(

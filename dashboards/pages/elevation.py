@@ -12,7 +12,7 @@ from dashboards.pages.markup import WORDS, badge, figure, joined, tag
 from dashboards.pages.scales import uncrowded
 from dashboards.pages.verdict import sensor_status
 from twin.bridge import Bridge
-from twin.bridge.sensors import JointGauge, SectionSensor, Sensor, TendonCell
+from twin.bridge.sensors import JointGauge, SlipGauge, TendonCell
 from twin.checks import registry
 from twin.checks.assessment import Assessment
 from twin.checks.result import RANK, CheckResult, Status, worst
@@ -130,13 +130,21 @@ def _tendons(
             yield tag("svg", mark, x=middle, y=y, overflow="visible")
 
 
-def place_of(bridge: Bridge, sensor: Sensor) -> tuple[float, float | None]:
-    """Its x and height. A load cell has no height."""
-    if isinstance(sensor, JointGauge):
-        return next(j.x for j in bridge.joints if j.id == sensor.joint), sensor.height
-    if isinstance(sensor, SectionSensor):
-        return sensor.x, sensor.height
-    return sensor.x, None if isinstance(sensor, TendonCell) else bridge.girder_depth
+def _points(bridge: Bridge, rows: dict[str, int]) -> dict[str, tuple[float, float]]:
+    """Return the x in m and the level in px of each sensor whose file gives it a position."""
+    points = {
+        sensor.id: (sensor.x, _level(bridge, sensor.height))
+        for sensor in bridge.sensors
+        if sensor.x is not None and sensor.height is not None
+    }
+    joints = {joint.id: joint.x for joint in bridge.joints}
+    for gauge in bridge.sensors_of(JointGauge):
+        if gauge.joint in joints and gauge.height is not None:
+            points[gauge.id] = joints[gauge.joint], _level(bridge, gauge.height)
+    for slip in bridge.sensors_of(SlipGauge):
+        if slip.x is not None:
+            points[slip.id] = slip.x, _level(bridge, bridge.girder_depth)
+    return points | {cell.id: (cell.x, rows[cell.tendon]) for cell in bridge.sensors_of(TendonCell)}
 
 
 def _sensors(
@@ -144,9 +152,8 @@ def _sensors(
 ) -> Iterator[Markup]:
     health = {sensor.id: sensor for sensor in assessment.sensors} if assessment else {}
     groups: dict[tuple[float, float], list[tuple[Status, str]]] = {}
-    for sensor in bridge.sensors:
-        x, height = place_of(bridge, sensor)
-        y = rows[sensor.tendon] if isinstance(sensor, TendonCell) else _level(bridge, height or 0.0)
+    for sensor_id, (x, y) in _points(bridge, rows).items():
+        sensor = bridge.sensor(sensor_id)
         near = (
             p for p in groups if abs(p[0] - x) < bridge.length / 150 and abs(p[1] - y) < _OVERLAP
         )

@@ -19,7 +19,7 @@ from dashboards.pages.markup import (
     traced,
 )
 from dashboards.pages.verdict import worst_first
-from dashboards.pages.view import Run
+from dashboards.pages.view import TwinRun
 from twin.bridge.joint_levels import recommended_levels
 from twin.calibration.outlook import JointOutlook
 from twin.checks.precompression import CHECK, forecast_end
@@ -29,7 +29,7 @@ from twin.times import local_date
 Pair = tuple[CheckResult, JointOutlook]
 
 
-def checked_joints(run: Run) -> list[Pair]:
+def checked_joints(run: TwinRun) -> list[Pair]:
     """Those with a figure that are still in the bridge file, worst first."""
     outlooks = {each.joint: each for each in run.view.outlook.joints} if run.view.outlook else {}
     known = outlooks.keys() & {joint.id for joint in run.bridge.joints}
@@ -39,13 +39,13 @@ def checked_joints(run: Run) -> list[Pair]:
     ]
 
 
-def reaching(run: Run, joint: JointOutlook) -> float | None:
+def reaching(run: TwinRun, joint: JointOutlook) -> float | None:
     """When the estimate is first at its limit, from now to the end of service life."""
     now = run.assessment.as_of
     return joint.reaches_limit(now, forecast_end(run.bridge, now))
 
 
-def joints_section(run: Run) -> Section | None:
+def joints_section(run: TwinRun) -> Section | None:
     if not (pairs := checked_joints(run)):
         return None
     show = run.bridge.display["concrete_stress"]
@@ -69,7 +69,7 @@ def joints_section(run: Run) -> Section | None:
     return Section("joints", "Joints", parts)
 
 
-def _along_the_bridge(run: Run, pairs: list[Pair]) -> Markup:
+def _along_the_bridge(run: TwinRun, pairs: list[Pair]) -> Markup:
     bridge, now = run.bridge, run.assessment.as_of
     places, end = {joint.id: joint.x for joint in bridge.joints}, forecast_end(bridge, now)
     joints = sorted((joint for _, joint in pairs), key=lambda joint: places[joint.joint])
@@ -96,7 +96,7 @@ def _along_the_bridge(run: Run, pairs: list[Pair]) -> Markup:
     )
 
 
-def _history(run: Run, result: CheckResult, joint: JointOutlook) -> Markup:
+def _history(run: TwinRun, result: CheckResult, joint: JointOutlook) -> Markup:
     bridge, now = run.bridge, run.assessment.as_of
     end = forecast_end(bridge, now)
     times = np.union1d(joint.times[joint.times < end], [now, end])
@@ -116,7 +116,7 @@ def _history(run: Run, result: CheckResult, joint: JointOutlook) -> Markup:
     return figure(name + badge(result.status), chart, f"{result.reason} Basis: {result.basis}.")
 
 
-def _table(run: Run, pairs: list[Pair]) -> Markup:
+def _table(run: TwinRun, pairs: list[Pair]) -> Markup:
     bridge, now = run.bridge, run.assessment.as_of
     show, end = bridge.display["concrete_stress"], forecast_end(bridge, now)
     places, rows = {joint.id: joint.x for joint in bridge.joints}, []

@@ -12,7 +12,7 @@ from dashboards.pages.markup import Section, badge, figure, grid, paragraph, tra
 from dashboards.pages.readings import STRAIN, degrees, detailed, entries_of, envelope
 from dashboards.pages.stresses import section_name
 from dashboards.pages.verdict import sensor_status
-from dashboards.pages.view import Run
+from dashboards.pages.view import TwinRun
 from twin.bridge.sensors import JointGauge, SectionThermometer, SectionWire, SlipGauge, TendonCell
 from twin.calibration.calibration import FittedGauge
 from twin.calibration.probes import role_of
@@ -27,12 +27,12 @@ from twin.units import DAY, HOUR, DisplayUnit
 _SETTLING = 12 * HOUR  # after stressing, as the tendon's check allows
 
 
-def _result(run: Run, check: str, location: str) -> CheckResult | None:
+def _result(run: TwinRun, check: str, location: str) -> CheckResult | None:
     found = (r for r in run.assessment.checks if (r.check, r.location) == (check, location))
     return next(found, None)
 
 
-def _faults(run: Run, sensor_ids: Iterable[str]) -> str:
+def _faults(run: TwinRun, sensor_ids: Iterable[str]) -> str:
     wanted = set(sensor_ids)
     return " ".join(
         f"{sensor.id} is {sensor.health.replace('-', ' ')}."
@@ -42,7 +42,7 @@ def _faults(run: Run, sensor_ids: Iterable[str]) -> str:
 
 
 def _figure(
-    run: Run,
+    run: TwinRun,
     name: str,
     series: list[Series],
     unit: DisplayUnit,
@@ -69,7 +69,7 @@ def _worst_first(charts: list[tuple[CheckResult | None, Markup]]) -> list[Markup
     return [chart for _, chart in sorted(charts, key=lambda c: -RANK[c[0].status] if c[0] else 1)]
 
 
-def tendons_section(run: Run) -> Section | None:
+def tendons_section(run: TwinRun) -> Section | None:
     cells = run.bridge.sensors_of(TendonCell)
     if not (charts := [chart for cell in cells if (chart := _cell_chart(run, cell))]):
         return None
@@ -78,7 +78,7 @@ def tendons_section(run: Run) -> Section | None:
     return Section("tendons", "Tendon force", parts)
 
 
-def _cell_chart(run: Run, cell: TendonCell) -> tuple[CheckResult | None, Markup] | None:
+def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Markup] | None:
     bridge, review, now = run.bridge, run.view.review, run.assessment.as_of
     tendon = bridge.tendon(cell.tendon)
     start = max(tendon.stressed + _SETTLING, service_period(cell, now)[0])
@@ -107,8 +107,9 @@ def _cell_chart(run: Run, cell: TendonCell) -> tuple[CheckResult | None, Markup]
     return result, _figure(run, name, series, bridge.display["force"], caption, state)
 
 
-def movement_section(run: Run) -> Section | None:
-    gauges = run.bridge.sensors_of(JointGauge, SlipGauge)
+def movement_section(run: TwinRun) -> Section | None:
+    gauges: list[JointGauge | SlipGauge] = [*run.bridge.sensors_of(JointGauge)]
+    gauges += run.bridge.sensors_of(SlipGauge)
     if not (charts := [chart for gauge in gauges if (chart := _movement_chart(run, gauge))]):
         return None
     first = next((result.check for result, _ in charts if result), "joint-opening")
@@ -117,7 +118,7 @@ def movement_section(run: Run) -> Section | None:
 
 
 def _movement_chart(
-    run: Run, gauge: JointGauge | SlipGauge
+    run: TwinRun, gauge: JointGauge | SlipGauge
 ) -> tuple[CheckResult | None, Markup] | None:
     bridge, review, now = run.bridge, run.view.review, run.assessment.as_of
     start = service_period(gauge, now)[0]
@@ -127,9 +128,19 @@ def _movement_chart(
     if isinstance(gauge, SlipGauge):
         check, place, limit, name = "interface-slip", gauge.id, limits.interface_slip, "Slip"
     elif gauge.direction == "opening":
-        check, place, limit, name = "joint-opening", gauge.joint, limits.joint_opening, "Opening"
+        check, place, limit, name = (
+            "joint-opening",
+            gauge.joint or gauge.id,
+            limits.joint_opening,
+            "Opening",
+        )
     else:
-        check, place, limit, name = "joint-movement", gauge.joint, limits.joint_movement, "Step"
+        check, place, limit, name = (
+            "joint-movement",
+            gauge.joint or gauge.id,
+            limits.joint_movement,
+            "Step",
+        )
     closed = review.closed_readings.get(gauge.id, 0.0) if review and start < review.end else 0.0
     series, ends = _measured(entries, -closed), [entries["day"][0] * DAY, now]
     sides = (1,) if check == "joint-opening" else (1, -1)
@@ -141,7 +152,7 @@ def _movement_chart(
     return result, _figure(run, name, series, bridge.display["size"], caption, state)
 
 
-def strain_section(run: Run) -> Section | None:
+def strain_section(run: TwinRun) -> Section | None:
     if (review := run.view.review) is None:
         return None
     fitted = {gauge.id: gauge for gauge in review.calibration.gauges}
@@ -182,7 +193,7 @@ def aligned(
     return shifted
 
 
-def _strain_chart(run: Run, review: Review, wire: SectionWire, fitted: FittedGauge) -> Markup:
+def _strain_chart(run: TwinRun, review: Review, wire: SectionWire, fitted: FittedGauge) -> Markup:
     bridge, model, first = run.bridge, review.expected[wire.id], fitted.times[0]
     breaks = [*review.force_changes.values(), *(test.end for test in run.view.tests)]
     breaks += [change.since for change in review.findings.changes]
@@ -202,7 +213,7 @@ def _strain_chart(run: Run, review: Review, wire: SectionWire, fitted: FittedGau
     return _figure(run, wire.id, series, STRAIN, caption, state)
 
 
-def temperature_section(run: Run) -> Section | None:
+def temperature_section(run: TwinRun) -> Section | None:
     sound = {sensor.id for sensor in run.assessment.sensors if sensor_status(sensor) != "warning"}
     sections: dict[tuple[str, float], list[SectionThermometer]] = defaultdict(list)
     for sensor in run.bridge.sensors:
@@ -223,7 +234,7 @@ def temperature_section(run: Run) -> Section | None:
 
 
 def _temperature_charts(
-    run: Run, bottom: SectionThermometer, top: SectionThermometer
+    run: TwinRun, bottom: SectionThermometer, top: SectionThermometer
 ) -> list[Markup]:
     unit, place = degrees(run.bridge), section_name(run.bridge, top.line, top.x)
     upper, lower = entries_of(run, top.id), entries_of(run, bottom.id)

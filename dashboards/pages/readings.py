@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashboards.pages.view import Run
+from dashboards.pages.view import BridgeRun
 from twin.arrays import Floats
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.sensing.rollup import ENTRY
 from twin.units import DAY, HOUR, MICROSTRAIN, DisplayUnit
@@ -21,11 +21,11 @@ class Degrees(DisplayUnit):
     zero: float = 0.0  # add it to °C before this unit shows a temperature; not to a difference
 
 
-def degrees(bridge: Bridge) -> Degrees:
+def degrees(bridge: MonitoredBridge) -> Degrees:
     return Degrees("°F", 5 / 9, 1, 160 / 9) if bridge.display_units == "US" else Degrees("°C", 1, 1)
 
 
-def unit_and_zero(bridge: Bridge, sensor: Sensor) -> tuple[DisplayUnit, float]:
+def unit_and_zero(bridge: MonitoredBridge, sensor: Sensor) -> tuple[DisplayUnit, float]:
     unit = sensor.display(bridge.display_units)
     return unit, unit.zero
 
@@ -39,7 +39,7 @@ class Envelope(NamedTuple):
     high: Floats
 
 
-def entries_of(run: Run, sensor_id: str, start: float = -np.inf) -> np.ndarray:
+def entries_of(run: BridgeRun, sensor_id: str, start: float = -np.inf) -> np.ndarray:
     """The whole days from `start`, without whatever was read after the run's time."""
     stored = run.view.rollups.get(sensor_id, np.empty(0, ENTRY))
     last = (s.last_reading for s in run.assessment.sensors if s.id == sensor_id)

@@ -21,7 +21,7 @@ from dashboards.pages.markup import (
     tag,
 )
 from dashboards.pages.readings import degrees
-from dashboards.pages.view import BridgeView, Run
+from dashboards.pages.view import BridgeView, TwinRun
 from twin.alerts.alert import Alert
 from twin.alerts.wording import when
 from twin.calibration.calibration import Estimate
@@ -66,7 +66,7 @@ def _alerts(alerts: Sequence[Alert], zone: tzinfo) -> Markup:
     return table(("Severity", "Alert", "ID", "Since", "Evidence"), map(row, alerts), "<<>>~")
 
 
-def calibration_section(run: Run) -> Section | None:
+def calibration_section(run: TwinRun) -> Section | None:
     review, bridge = run.view.review, run.bridge
     if review is None:
         return None
@@ -99,7 +99,7 @@ def calibration_section(run: Run) -> Section | None:
     return Section("calibration", "Calibration", parts)
 
 
-def _estimates(run: Run, estimates: list[Estimate]) -> Markup:
+def _estimates(run: TwinRun, estimates: list[Estimate]) -> Markup:
     degree = degrees(run.bridge)
     expansion = DisplayUnit(f"µε/{degree.symbol}", 1e-6 / degree.size, 1)
     rows = []
@@ -148,8 +148,8 @@ def tests_section(view: BridgeView) -> Section:
 def inputs_section(view: BridgeView) -> Section:
     standing, bridge = view.standing, view.bridge
     rows = [("Bridge file", f"{view.file_name}, SHA-256 " + tag("code", view.file_digest))]
-    if bridge:
-        models = (f"{name}: {concrete.model}" for name, concrete in bridge.concrete.items())
+    if structure := view.structure:
+        models = (f"{name}: {concrete.model}" for name, concrete in structure.concrete.items())
         rows += [("Creep and shrinkage", Markup.escape("; ".join(models) or NONE))]
     if standing.assessment and standing.ran_at:
         ran, as_of = (when(t, standing.zone) for t in (standing.ran_at, standing.assessment.as_of))

@@ -11,7 +11,7 @@ from dashboards.pages.stresses import stresses_section
 from dashboards.pages.tiles import tiles
 from dashboards.pages.traffic import fatigue_section
 from dashboards.pages.verdict import sensor_status
-from dashboards.pages.view import BridgeView, Run
+from dashboards.pages.view import BridgeRun, BridgeView, TwinRun
 from twin.bridge import Bridge
 from twin.checks import registry
 from twin.checks.result import RANK
@@ -30,7 +30,7 @@ _OF_A_RUN = {
 }
 
 
-def _sections_of(run: Run) -> list[Section | None]:
+def _sections_of(run: TwinRun) -> list[Section | None]:
     alarms = [c for c in run.assessment.checks if c.status in ("warning", "critical")]
     urgency = {
         section: max(
@@ -43,17 +43,24 @@ def _sections_of(run: Run) -> list[Section | None]:
 
 def bridge_content(view: BridgeView) -> dict[str, object]:
     bridge, assessment = view.bridge, view.standing.assessment
-    run = Run(view, bridge, assessment) if bridge and assessment else None
-    sections = _sections_of(run) if run else []
+    structure = view.structure
+    run: BridgeRun | None = None
+    sections: list[Section | None] = []
+    if structure and assessment:
+        run = TwinRun(view, structure, assessment)
+        sections += _sections_of(run)
+    elif bridge and assessment:
+        run = BridgeRun(view, bridge, assessment)
+        sections.append(sensors_section(run))
     sections += [records.alerts_section(view), records.tests_section(view)]
     if assessment:
         sections += [checks.checks_section(bridge, assessment)]
         sections += [checks.design_section(bridge, assessment)]
     return {
-        "description": _description(bridge) if bridge else "",
+        "description": _description(structure) if structure else "",
         "notes": list(_notes(view)),
         "tiles": list(tiles(run)) if run else [],
-        "elevation": elevation(bridge, assessment) if bridge else None,
+        "elevation": elevation(structure, assessment) if structure else None,
         "sections": [*filter(None, sections), records.inputs_section(view)],
     }
 
@@ -76,7 +83,7 @@ def _notes(view: BridgeView) -> Iterator[str]:
             yield f"Spanwatch itself has a fault, {alert.subject}: {alert.evidence}"
     if assessment is None:
         if view.bridge:
-            yield f"Run `spanwatch monitor {view.standing.id}`, or start `spanwatch up`."
+            yield f"BridgeRun `spanwatch monitor {view.standing.id}`, or start `spanwatch up`."
         return
     unconfirmed = {(c.check, c.location) for c in assessment.checks if c.status == "unknown"}
     if lingering := [

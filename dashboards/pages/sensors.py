@@ -5,7 +5,6 @@ from markupsafe import Markup
 
 from dashboards.pages import catalogue
 from dashboards.pages.chart import Scale, sparkline
-from dashboards.pages.elevation import place_of
 from dashboards.pages.markup import (
     NONE,
     Section,
@@ -19,8 +18,8 @@ from dashboards.pages.markup import (
 )
 from dashboards.pages.readings import entries_of, envelope, unit_and_zero
 from dashboards.pages.verdict import sensor_status
-from dashboards.pages.view import Run
-from twin.bridge import Bridge
+from dashboards.pages.view import BridgeRun
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.checks.result import RANK
 from twin.health.state import SensorHealth
@@ -31,7 +30,7 @@ SPARK_DAYS = 90
 _HEADER = ("Health", "Sensor", "Last reading", f"Range in {SPARK_DAYS} days", "Course", "Notes")
 
 
-def sensors_section(run: Run) -> Section:
+def sensors_section(run: BridgeRun) -> Section:
     described = {sensor.id: sensor for sensor in run.bridge.sensors}
     known = [health for health in run.assessment.sensors if health.id in described]
     known.sort(key=lambda health: -RANK[sensor_status(health)])
@@ -47,15 +46,20 @@ def sensors_section(run: Run) -> Section:
     return Section("sensors", "Sensors", parts)
 
 
-def _where(bridge: Bridge, sensor: Sensor) -> str:
-    x, height = place_of(bridge, sensor)
-    words = [sensor.type.replace("-", " "), sensor.line, f"x = {bridge.display['position'](x)}"]
-    size = bridge.display["size"]
-    words += [] if height is None else [f"{height / size.size:,.4g} {size.symbol} up"]
+def where(bridge: MonitoredBridge, sensor: Sensor) -> str:
+    """Return a sensor's kind and whatever its file says of its place, in display units."""
+    words = [sensor.type.replace("-", " "), sensor.place, sensor.line]
+    if joint := getattr(sensor, "joint", None):
+        words.append(f"joint {joint}")
+    if sensor.x is not None:
+        words.append(f"x = {bridge.display['position'](sensor.x)}")
+    if sensor.height is not None:
+        size = bridge.display["size"]
+        words.append(f"{sensor.height / size.size:,.4g} {size.symbol} up")
     return ", ".join(filter(None, words))
 
 
-def _row(run: Run, sensor: Sensor, health: SensorHealth) -> tuple[str, ...]:
+def _row(run: BridgeRun, sensor: Sensor, health: SensorHealth) -> tuple[str, ...]:
     bridge, now = run.bridge, run.assessment.as_of
     unit, zero = unit_and_zero(bridge, sensor)
     entries = entries_of(run, sensor.id, now - SPARK_DAYS * DAY)
@@ -72,7 +76,7 @@ def _row(run: Run, sensor: Sensor, health: SensorHealth) -> tuple[str, ...]:
     word = None if health.health == "ok" else health.health.replace("-", " ").capitalize()
     return (
         badge(sensor_status(health), word),
-        tag("b", sensor.id) + tag("small", _where(bridge, sensor)),
+        tag("b", sensor.id) + tag("small", where(bridge, sensor)),
         local(health.last_reading, bridge.zone) if health.last_reading else "never",
         extent,
         sparkline(times, low, high, Scale(now - SPARK_DAYS * DAY, now)),

@@ -18,7 +18,7 @@ from dashboards.pages.markup import (
     table,
     tag,
 )
-from dashboards.pages.view import Run
+from dashboards.pages.view import TwinRun
 from twin.bridge import Bridge
 from twin.calibration.outlook import SectionOutlook
 from twin.checks.precompression import forecast_end
@@ -46,7 +46,7 @@ def section_name(bridge: Bridge, line: str, x: float) -> str:
     return f"{line} at x = {bridge.display['position'](x)}"
 
 
-def stresses_section(run: Run) -> Section | None:
+def stresses_section(run: TwinRun) -> Section | None:
     bridge, now = run.bridge, run.assessment.as_of
     states = [s for s in run.assessment.stresses if s.line in bridge.girder.lines]
     if not (states := [state for state in states if state.girder_top is not None]):
@@ -156,7 +156,7 @@ def _table(bridge: Bridge, states: list[State]) -> Markup:
     return table(header, rows, "<" + ">" * len(columns))
 
 
-def _history(run: Run, section: SectionOutlook) -> Markup:
+def _history(run: TwinRun, section: SectionOutlook) -> Markup:
     bridge, now = run.bridge, run.assessment.as_of
     end = forecast_end(bridge, now)
     times = section.times[(section.times > bridge.completed) & (section.times < end)]

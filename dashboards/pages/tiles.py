@@ -7,7 +7,7 @@ from dashboards.pages import catalogue
 from dashboards.pages.joints import checked_joints, reaching
 from dashboards.pages.markup import between, quantity
 from dashboards.pages.verdict import sensor_status, worst_first
-from dashboards.pages.view import Run
+from dashboards.pages.view import BridgeRun, TwinRun
 from twin.checks.precompression import forecast_end
 from twin.checks.result import Status, worst
 from twin.times import local_date
@@ -29,7 +29,7 @@ class Tile:
     detail: str
 
 
-def tiles(run: Run) -> Iterator[Tile]:
+def tiles(run: BridgeRun) -> Iterator[Tile]:
     for name, checks in _FIGURES:
         if results := worst_first(r for r in run.assessment.checks if r.check in checks):
             result = results[0]
@@ -40,7 +40,7 @@ def tiles(run: Run) -> Iterator[Tile]:
             detail = f"{result.location}, limit {quantity(unit, result.limit)}\n"
             detail += f"90%: {between(unit, result.low, result.high)}"
             yield Tile(name, anchor, result.status, quantity(unit, result.value), detail)
-            if result.check == "joint-precompression":
+            if result.check == "joint-precompression" and isinstance(run, TwinRun):
                 yield from _forecast(run)
     if sensors := run.assessment.sensors:
         sound = f"{sum(sensor.health == 'ok' for sensor in sensors)} of {len(sensors)}"
@@ -54,7 +54,7 @@ def tiles(run: Run) -> Iterator[Tile]:
     yield Tile("Active alerts", "alerts", status, str(len(active) or "None"), detail)
 
 
-def _forecast(run: Run) -> Iterator[Tile]:
+def _forecast(run: TwinRun) -> Iterator[Tile]:
     """It has no state of its own, unless the joints' checks cannot vouch for it."""
     if not (pairs := checked_joints(run)):
         return

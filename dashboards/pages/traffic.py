@@ -8,7 +8,7 @@ from dashboards.pages.checks import results_table
 from dashboards.pages.markup import Section, badge, figure, grid, traced
 from dashboards.pages.readings import STRAIN
 from dashboards.pages.verdict import worst_first
-from dashboards.pages.view import Run, Traffic
+from dashboards.pages.view import Traffic, TwinRun
 from twin.checks import registry
 from twin.checks.strand_range import CHECK
 from twin.units import DAY, MPA, DisplayUnit
@@ -24,7 +24,7 @@ _SUMMARISED = (
 )
 
 
-def fatigue_section(run: Run) -> Section | None:
+def fatigue_section(run: TwinRun) -> Section | None:
     results = worst_first(run.assessment.checks)
     worst = [next((r for r in results if r.check == c), None) for c in (CHECK, *_SUMMARISED)]
     if not (any(worst) or run.view.traffic):
@@ -43,11 +43,11 @@ def fatigue_section(run: Run) -> Section | None:
     return Section("fatigue", "Fatigue", parts)
 
 
-def _unit(run: Run, traffic: Traffic) -> DisplayUnit:
+def _unit(run: TwinRun, traffic: Traffic) -> DisplayUnit:
     return run.bridge.display["steel_stress"] if traffic.in_strand else STRAIN
 
 
-def _daily(run: Run, traffic: Traffic) -> Markup:
+def _daily(run: TwinRun, traffic: Traffic) -> Markup:
     now = run.assessment.as_of
     own = (r for r in run.assessment.checks if (r.check, r.location) == (CHECK, traffic.gauge))
     result, ends = next(own, None), [traffic.times.min(initial=now - DAY), now]
@@ -62,7 +62,7 @@ def _daily(run: Run, traffic: Traffic) -> Markup:
     return figure(name + badge(result.status) if result else name, chart)
 
 
-def _counted(run: Run, traffic: Traffic) -> Markup:
+def _counted(run: TwinRun, traffic: Traffic) -> Markup:
     extent = (0.0, float(traffic.ranges.max()))
     cycles, edges = np.histogram(traffic.ranges, _BARS, extent, weights=traffic.cycles)
     tops = np.log10(np.where(cycles > 0, cycles, np.nan))

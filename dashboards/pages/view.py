@@ -10,7 +10,7 @@ from connectors.store.load_tests import Summary
 from twin.alerts.alert import Alert
 from twin.alerts.standing import Standing
 from twin.arrays import Floats
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
 from twin.checks.assessment import Assessment
@@ -43,9 +43,9 @@ class BridgeView:
     file_name: str
     file_digest: str
     file_saved: float
-    bridge: Bridge | None = None
+    bridge: MonitoredBridge | None = None
     outlook: Outlook | None = None
-    review: Review | None = None
+    review: Review | None = None  # of a bridge that has a twin
     calibration_id: int | None = None
     rollups: Mapping[str, np.ndarray] = field(default_factory=dict)  # daily entries, by sensor
     traffic: Sequence[Traffic] = ()
@@ -55,11 +55,23 @@ class BridgeView:
     warnings: Sequence[str] = ()  # about the model
     fleet_link: str | None = None
 
+    @property
+    def structure(self) -> Bridge | None:
+        """The bridge, if its file describes the structure and so gives it a twin."""
+        return self.bridge if isinstance(self.bridge, Bridge) else None
+
 
 @dataclass(frozen=True)
-class Run:
+class BridgeRun:
     """A bridge with its latest monitoring run."""
 
     view: BridgeView
-    bridge: Bridge
+    bridge: MonitoredBridge
     assessment: Assessment
+
+
+@dataclass(frozen=True)
+class TwinRun(BridgeRun):
+    """The run of a bridge whose file describes its structure."""
+
+    bridge: Bridge
