@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any, Literal
 
@@ -166,62 +166,108 @@ def parse_quantity(written: object, dimension: Dimension) -> float:
 UnitSystem = Literal["US", "SI"]
 Shown = Literal[
     "position",
+    "height",
     "size",
+    "movement",
+    "area",
+    "section_area",
+    "section_modulus",
+    "inertia",
     "concrete_stress",
     "steel_stress",
+    "modulus",
     "force",
+    "line_load",
     "moment",
+    "stiffness",
+    "rigidity",
+    "per_length",
     "strain",
+    "plain_strain",
     "temperature",
-    "movement",
+    "temperature_change",
+    "expansion",
+    "angle",
     "tilt",
     "humidity",
     "acceleration",
+    "percent",
+    "ratio",
+    "factor",
+    "rating",
+    "count",
 ]
 
 
 @dataclass(frozen=True)
 class DisplayUnit:
+    """The unit and the rounding with which people are shown a kind of quantity."""
+
     symbol: str
     size: float  # in SI
     decimals: int
     zero: float = 0.0  # add it to an SI level, such as a temperature, but not to a difference
+    rounds_down: bool = False
 
     def number(self, si_value: float) -> str:
-        return f"{round(si_value / self.size, self.decimals) + 0.0:,.{self.decimals}f}"
+        """Return the value in this unit, rounded and without the symbol, as "1,085.8"."""
+        value = si_value / self.size
+        if self.rounds_down:  # the allowance keeps 1.15, which a float holds as just less, at 1.15
+            steps = 10**self.decimals
+            value = math.floor(min(value, _GREATEST_RATING) * steps + 1e-9) / steps
+        return f"{round(value, self.decimals) + 0.0:,.{self.decimals}f}"
 
     def __call__(self, si_value: float) -> str:
-        return f"{self.number(si_value)} {self.symbol}"
+        """Return the value in this unit, rounded and with any symbol, as "1,085.8 kip-ft"."""
+        return f"{self.number(si_value)} {self.symbol}".rstrip()
+
+    def resolving(self, *si_values: float) -> "DisplayUnit":
+        """Return this unit with enough decimals to show two digits of each of these differences."""
+        sizes = [abs(value / self.size) for value in si_values if value and math.isfinite(value)]
+        needed = (1 - math.floor(math.log10(size)) for size in sizes)
+        return replace(self, decimals=min(max([self.decimals, *needed]), _MOST_DECIMALS))
 
 
+_GREATEST_RATING = 999  # a member that carries no live load has an infinite one
+_MOST_DECIMALS = 9
+# A rating factor is rounded down, so that one just short of 1 is never shown as 1.00.
+RATING = DisplayUnit("", 1.0, 2, rounds_down=True)
 _IN_BOTH: dict[Shown, DisplayUnit] = {
     "strain": DisplayUnit("µε", MICROSTRAIN, 0),
+    "plain_strain": DisplayUnit("", 1.0, 6),  # as a formula takes it
+    "temperature_change": DisplayUnit("K", 1.0, 1),
+    "angle": DisplayUnit("deg", math.pi / 180, 1),
     "tilt": DisplayUnit("deg", math.pi / 180, 3),
     "humidity": DisplayUnit("%", 0.01, 0),
+    "percent": DisplayUnit("%", 0.01, 0),
+    "ratio": DisplayUnit("", 1.0, 3),
+    "factor": DisplayUnit("", 1.0, 2),
+    "rating": RATING,
+    "count": DisplayUnit("", 1.0, 0),
+}
+_US_AND_SI: dict[Shown, tuple[DisplayUnit, DisplayUnit]] = {
+    "position": (DisplayUnit("ft", FOOT, 2), DisplayUnit("m", 1.0, 2)),
+    "height": (DisplayUnit("in", INCH, 1), DisplayUnit("mm", 1e-3, 0)),
+    "size": (DisplayUnit("in", INCH, 3), DisplayUnit("mm", 1e-3, 2)),
+    "movement": (DisplayUnit("in", INCH, 4), DisplayUnit("mm", 1e-3, 3)),
+    "area": (DisplayUnit("in²", INCH**2, 3), DisplayUnit("mm²", 1e-6, 0)),
+    "section_area": (DisplayUnit("in²", INCH**2, 1), DisplayUnit("m²", 1.0, 4)),
+    "section_modulus": (DisplayUnit("in³", INCH**3, 0), DisplayUnit("cm³", 1e-6, 0)),
+    "inertia": (DisplayUnit("in⁴", INCH**4, 0), DisplayUnit("m⁴", 1.0, 5)),
+    "concrete_stress": (DisplayUnit("psi", PSI, 0), DisplayUnit("MPa", MPA, 2)),
+    "steel_stress": (DisplayUnit("ksi", KSI, 1), DisplayUnit("MPa", MPA, 1)),
+    "modulus": (DisplayUnit("ksi", KSI, 0), DisplayUnit("GPa", 1e9, 1)),
+    "force": (DisplayUnit("kip", KIP, 1), DisplayUnit("kN", 1e3, 1)),
+    "line_load": (DisplayUnit("kip/ft", KIP / FOOT, 2), DisplayUnit("kN/m", 1e3, 1)),
+    "moment": (DisplayUnit("kip-ft", KIP * FOOT, 1), DisplayUnit("kN·m", 1e3, 1)),
+    "stiffness": (DisplayUnit("kip/in", KIP / INCH, 1), DisplayUnit("kN/mm", 1e6, 2)),
+    "rigidity": (DisplayUnit("10⁶ kip·in²", 1e6 * KIP * INCH**2, 1), DisplayUnit("MN·m²", 1e6, 2)),
+    "per_length": (DisplayUnit("1/ft", 1 / FOOT, 7), DisplayUnit("1/m", 1.0, 7)),
+    "temperature": (DisplayUnit("°F", 5 / 9, 1, zero=160 / 9), DisplayUnit("°C", 1.0, 1)),
+    "expansion": (DisplayUnit("µε/°F", 1.8e-6, 1), DisplayUnit("µε/°C", 1e-6, 1)),
+    "acceleration": (DisplayUnit("g", GRAVITY, 4), DisplayUnit("m/s²", 1.0, 3)),
 }
 DISPLAY_UNITS: dict[UnitSystem, dict[Shown, DisplayUnit]] = {
-    "US": {
-        **_IN_BOTH,
-        "temperature": DisplayUnit("°F", 5 / 9, 1, 160 / 9),
-        "movement": DisplayUnit("in", INCH, 4),
-        "acceleration": DisplayUnit("g", GRAVITY, 4),
-        "position": DisplayUnit("ft", FOOT, 2),
-        "size": DisplayUnit("in", INCH, 3),
-        "concrete_stress": DisplayUnit("psi", PSI, 0),
-        "steel_stress": DisplayUnit("ksi", KSI, 1),
-        "force": DisplayUnit("kip", KIP, 1),
-        "moment": DisplayUnit("kip-ft", KIP * FOOT, 1),
-    },
-    "SI": {
-        **_IN_BOTH,
-        "temperature": DisplayUnit("°C", 1.0, 1),
-        "movement": DisplayUnit("mm", 1e-3, 3),
-        "acceleration": DisplayUnit("m/s²", 1.0, 3),
-        "position": DisplayUnit("m", 1.0, 2),
-        "size": DisplayUnit("mm", 1e-3, 2),
-        "concrete_stress": DisplayUnit("MPa", MPA, 2),
-        "steel_stress": DisplayUnit("MPa", MPA, 1),
-        "force": DisplayUnit("kN", 1e3, 1),
-        "moment": DisplayUnit("kN·m", 1e3, 1),
-    },
+    "US": _IN_BOTH | {kind: us for kind, (us, _) in _US_AND_SI.items()},
+    "SI": _IN_BOTH | {kind: si for kind, (_, si) in _US_AND_SI.items()},
 }

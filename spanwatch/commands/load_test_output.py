@@ -1,13 +1,12 @@
 """A load test's results, for a terminal."""
 
 from collections.abc import Mapping
-from math import floor
 from typing import Any
 
 import click
 
 from spanwatch.commands.common import print_table, say
-from twin.units import DISPLAY_UNITS, INCH, KIP, MPA, DisplayUnit, UnitSystem
+from twin.units import DISPLAY_UNITS, MPA, RATING, DisplayUnit, UnitSystem
 
 _MOST_STEPS = 30
 
@@ -15,8 +14,7 @@ _MOST_STEPS = 30
 def print_record(result: Mapping[str, Any], system: UnitSystem) -> None:
     """`result` is the JSON document, so both forms say the same."""
     show = DISPLAY_UNITS[system]
-    force, size = show["force"], show["size"]
-    rate = DisplayUnit("kip/in", KIP / INCH, 1) if system == "US" else DisplayUnit("kN/mm", 1e6, 2)
+    force, size, rate = show["force"], show["size"], show["stiffness"]
     steps = result["steps"]
     peak = force(result["peak_load_kn"] * 1e3)
     click.echo(f"Peak load: {peak}. Cycles: {result['cycles']}. Holds: {len(steps)}.")
@@ -54,7 +52,7 @@ def print_record(result: Mapping[str, Any], system: UnitSystem) -> None:
 def print_reanalysis(result: Mapping[str, Any], system: UnitSystem) -> None:
     show = DISPLAY_UNITS[system]
     figures = {
-        "stiffness_ratio": ("Stiffness over the twin's", DisplayUnit("", 1.0, 3), 1.0),
+        "stiffness_ratio": ("Stiffness over the twin's", show["ratio"], 1.0),
         "decompression_load_kn": ("Decompression load", show["force"], 1e3),
         "effective_prestress_mpa": ("Effective prestress", show["steel_stress"], MPA),
     }
@@ -82,12 +80,12 @@ def print_warnings(result: Mapping[str, Any]) -> None:
 
 
 def _factor(value: float | None) -> str:
-    return "none" if value is None else f"{floor(min(value, 999) * 100 + 1e-9) / 100:.2f}"
+    return "none" if value is None else RATING(value)
 
 
 def _interval(found: Mapping[str, float], unit: DisplayUnit, size: float) -> str:
     value, low, high = (found[key] * size for key in ("value", "low", "high"))
-    return f"{unit(value).strip()} (90%: {unit.number(low)} to {unit.number(high)})"
+    return f"{unit(value)} (90%: {unit.number(low)} to {unit.number(high)})"
 
 
 def _safe(text: str) -> str:

@@ -7,9 +7,9 @@ from typing import Literal
 
 from twin.bridge import Bridge
 from twin.times import iso, local
-from twin.units import FOOT, MPA, DisplayUnit, Shown
+from twin.units import MPA, Shown
 
-Kind = Shown | Literal["text", "time", "count", "ratio", "per_length"]
+Kind = Shown | Literal["text", "time"]
 Cell = float | str | None
 
 _JSON_UNITS: dict[Kind, tuple[str, float]] = {
@@ -22,7 +22,6 @@ _JSON_UNITS: dict[Kind, tuple[str, float]] = {
     "per_length": ("_per_m", 1.0),
     "ratio": ("", 1.0),
 }
-_PER_LENGTH = {"US": DisplayUnit("1/ft", 1 / FOOT, 7), "SI": DisplayUnit("1/m", 1.0, 7)}
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,7 @@ class Listing:
 
     def as_text(self, bridge: Bridge) -> list[list[str]]:
         """The names of the columns, their units, and then the rows."""
-        units = {str(kind): unit for kind, unit in bridge.display.items()} | {
-            "per_length": _PER_LENGTH[bridge.display_units],
-            "ratio": DisplayUnit("", 1.0, 3),
-        }
+        units = {str(kind): unit for kind, unit in bridge.display.items()}
 
         def shown(cell: Cell, kind: Kind) -> str:
             if cell is None or isinstance(cell, str):

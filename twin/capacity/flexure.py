@@ -223,7 +223,9 @@ def _write_layer(sheet: Sheet, layer: Layer, found: Stress, show_prestrain: bool
         sheet.given(f"{name}: yield strength", "fpy", layer.yield_strength, "steel_stress")
         sheet.given(f"{name}: effective stress", "fpe", layer.stress, "steel_stress")
     if layer.kind == "bonded" and show_prestrain:
-        sheet.add(f"{name}: prestrain", "ε0", "fpe/Ep + decompression", layer.prestrain, "strain")
+        sheet.add(
+            f"{name}: prestrain", "ε0", "fpe/Ep + decompression", layer.prestrain, "plain_strain"
+        )
     if layer.kind == "unbonded":
         sheet.given(f"{name}: length between anchors", "li", layer.free_length, "position")
         sheet.given(f"{name}: support hinges crossed", "Ns", layer.support_hinges, "count")

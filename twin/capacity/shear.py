@@ -122,7 +122,7 @@ def lrfd_general(section: ShearSection, forces: Forces) -> Sheet:
     strain = tension / section.steel_stiffness if section.steel_stiffness else inf
     formula = "(max(Mu/dv, |Vu − Vp|) + |Vu − Vp| − Aps·fpo)/(Es·As + Ep·Aps), from 0 to 0.006"
     strain = min(max(strain, 0), 0.006)
-    sheet.add("Strain of the tension steel", "εs", formula, strain, "strain", clause)
+    sheet.add("Strain of the tension steel", "εs", formula, strain, "plain_strain", clause)
     beta, formula = 4.8 / (1 + 750 * strain), "4.8/(1 + 750·εs)"
     if not section.has_minimum_stirrups:
         spacing = min(max(depth / INCH * 1.38 / (_AGGREGATE + 0.63), 12), 80)
@@ -161,7 +161,7 @@ def lrfd_2004(section: ShearSection, forces: Forces, resistance_factor: float = 
         "(Mu/dv + 0.5·|Vu − Vp|·cot θ − Aps·fpo)/(2·(Es·As + Ep·Aps)) ≤ 0.001, "
         "with Ec·Act added if negative"
     )
-    sheet.add("Strain at mid-depth", "εx", formula, strain, "strain", clause)
+    sheet.add("Strain at mid-depth", "εx", formula, strain, "plain_strain", clause)
     sheet.add("Factor for cracked concrete", "β", "from the table", beta, "ratio", clause)
     sheet.add("Angle of the struts", "θ", "from the table", angle, "angle", clause)
     return _by_beta(sheet, section, forces, beta, angle)

@@ -1,38 +1,9 @@
 """Calculations, written down so that an engineer can check them line by line."""
 
 from dataclasses import dataclass, field
-from math import pi
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from twin.units import DISPLAY_UNITS, FOOT, INCH, KIP, DisplayUnit, Shown, UnitSystem
-
-Kind = Shown | Literal["area", "section_modulus", "line_load", "angle", "strain", "ratio", "count"]
-
-_IN_ANY_SYSTEM = {
-    "angle": DisplayUnit("deg", pi / 180, 1),
-    "strain": DisplayUnit("", 1.0, 6),
-    "ratio": DisplayUnit("", 1.0, 3),
-    "count": DisplayUnit("", 1.0, 0),
-}
-_FURTHER_UNITS = {
-    "US": {
-        "area": DisplayUnit("in²", INCH**2, 3),
-        "section_modulus": DisplayUnit("in³", INCH**3, 0),
-        "line_load": DisplayUnit("kip/ft", KIP / FOOT, 2),
-    },
-    "SI": {
-        "area": DisplayUnit("mm²", 1e-6, 0),
-        "section_modulus": DisplayUnit("cm³", 1e-6, 0),
-        "line_load": DisplayUnit("kN/m", 1e3, 1),
-    },
-}
-
-
-def display_unit(kind: Kind, system: UnitSystem) -> DisplayUnit:
-    return (
-        dict([*DISPLAY_UNITS[system].items(), *_FURTHER_UNITS[system].items()]).get(kind)
-        or _IN_ANY_SYSTEM[kind]
-    )
+from twin.units import DISPLAY_UNITS, Shown, UnitSystem
 
 
 class Step(NamedTuple):
@@ -42,12 +13,12 @@ class Step(NamedTuple):
     symbol: str
     formula: str
     value: float
-    kind: Kind
+    kind: Shown
     clause: str = ""
 
     def shown(self, system: UnitSystem) -> str:
         """The value with its unit, as "1,085.8 kip-ft"."""
-        return display_unit(self.kind, system)(self.value).strip()
+        return DISPLAY_UNITS[system][self.kind](self.value)
 
 
 @dataclass
@@ -59,12 +30,12 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
 
     def add(
-        self, name: str, symbol: str, formula: str, value: float, kind: Kind, clause: str = ""
+        self, name: str, symbol: str, formula: str, value: float, kind: Shown, clause: str = ""
     ) -> float:
         self.steps.append(Step(name, symbol, formula, float(value), kind, clause))
         return float(value)
 
-    def given(self, name: str, symbol: str, value: float, kind: Kind, clause: str = "") -> float:
+    def given(self, name: str, symbol: str, value: float, kind: Shown, clause: str = "") -> float:
         return self.add(name, symbol, "", value, kind, clause)
 
     @property

@@ -21,7 +21,7 @@ def strut(
     """The shear that crushes the strut, written on `sheet`."""
     principal = tie_strain + (tie_strain + 0.002) / tan(angle) ** 2
     formula = "εs + (εs + 0.002)·cot²α"
-    sheet.add("Principal tensile strain", "ε1", formula, principal, "strain", "5.6.3.3.3")
+    sheet.add("Principal tensile strain", "ε1", formula, principal, "plain_strain", "5.6.3.3.3")
     stress = min(strength / (0.8 + 170 * principal), 0.85 * strength)
     formula = "f'c/(0.8 + 170·ε1) ≤ 0.85·f'c"
     sheet.add("Strength of the strut", "fcu", formula, stress, "concrete_stress", "5.6.3.3.3")
@@ -64,7 +64,9 @@ def strut_and_tie(
         sheet.add("Force in the tie", "T", "that in the top node", force, "force")
         sheet.add("Angle of the strut", "α", "tan α = (d − hb/2)/a", angle, "angle")
         strain = max(force - prestress, 0) / stiffness
-        sheet.add("Strain of the concrete at the tie", "εs", "(T − Pe)/ΣE·A ≥ 0", strain, "strain")
+        sheet.add(
+            "Strain of the concrete at the tie", "εs", "(T − Pe)/ΣE·A ≥ 0", strain, "plain_strain"
+        )
         return strut(sheet, angle, strain, girder.strength, web, bearing_length, tie_depth)
 
     def spare(node_depth: float) -> float:

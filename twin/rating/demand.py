@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from twin.capacity.shear import Forces
-from twin.capacity.sheet import Kind, Sheet
+from twin.capacity.sheet import Sheet
 from twin.rating.permanent import Permanent
 from twin.rating.station import Sense, Station
 from twin.traffic.distribution import Factor
 from twin.traffic.influence import GREATEST_MOMENT
+from twin.units import Shown
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Placing(NamedTuple):
         of_moment = symbol == "M"
         effect = self.lane_moment if of_moment else self.lane_shear
         share = self.moment_share if of_moment else self.shear_share
-        kind: Kind = "moment" if of_moment else "force"
+        kind: Shown = "moment" if of_moment else "force"
         name = f"One lane, with impact: {self.cause}"
         sheet.given(name, f"{symbol}lane", sense * effect, kind, "3.6.1, 3.6.2")
         sheet.given(f"Distribution factor: {share.method}", "g", share.lanes, "ratio", "4.6.2.2")
@@ -97,7 +98,7 @@ class Placing(NamedTuple):
 def write_permanent(
     sheet: Sheet, symbol: str, effects: Permanent, factors: Factors, sense: float
 ) -> float:
-    kind: Kind = "moment" if symbol == "M" else "force"
+    kind: Shown = "moment" if symbol == "M" else "force"
     gammas = factors.permanent(effects, sense)
     terms = []
     for name, suffix, value, gamma in zip(
