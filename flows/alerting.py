@@ -12,8 +12,18 @@ from connectors.store import alerts as record
 from connectors.store import outbox
 from flows.site import Site
 from flows.status import note_accepted_file
-from twin.alerts import lifecycle, wording
-from twin.alerts.alert import AUTOMATIC, WHOLE_SITE, Alert, Finding, Kind, Severity, Silence
+from twin.alerts import lifecycle, live_runs, wording
+from twin.alerts.alert import (
+    AUTOMATIC,
+    CLOCK_BEHIND,
+    CLOCK_SLACK,
+    WHOLE_SITE,
+    Alert,
+    Finding,
+    Kind,
+    Severity,
+    Silence,
+)
 from twin.alerts.alert import RUN_FAILED as RUN_FAILED
 from twin.alerts.findings import Verdicts, verdicts
 from twin.alerts.notices import Notice, notices
@@ -45,20 +55,34 @@ def update_alerts(
     note_accepted_file(connection, site, bridge)
     looks_back = clock.as_of is not None and now < clock.as_of
     looks_ahead = clock.live_as_of is not None and now > time.time()
-    if notify or not (looks_back or looks_ahead):
-        if looks_back and clock.as_of != clock.live_as_of:
+    if notify:
+        if looks_back and clock.live_as_of is None:
             _withdraw_foreseen(connection, bridge.id, now)
+        _follow_live_run(connection, assessment, clock)
+        _queue_notices(connection, site, bridge.id, bridge, now)
+    elif not (looks_back or looks_ahead):
         alerts = record.current_alerts(connection, bridge.id, now)
         found = verdicts(assessment, (alert.cause for alert in alerts))
-        if notify:
-            found = replace(found, well=found.well | {("service", RUN_FAILED, "")})
         for change in lifecycle.advance(bridge.id, alerts, found, now):
             record.save(connection, change)
-        latest = record.Clock(now, now if notify else clock.live_as_of)
-        record.set_clock(connection, bridge.id, latest)
-    if notify:
-        _queue_notices(connection, site, bridge.id, bridge, now)
+        record.set_clock(connection, bridge.id, replace(clock, as_of=now))
     return record.read_alerts(connection, bridge.id)
+
+
+def _follow_live_run(connection: Connection, assessment: Assessment, clock: record.Clock) -> None:
+    bridge_id, now = assessment.bridge, assessment.as_of
+    alerts = record.current_alerts(connection, bridge_id, now)
+    for change in live_runs.changes(alerts, assessment, clock.newest_reading):
+        record.save(connection, change)
+    if live_runs.is_behind(now, clock.newest_reading):
+        record.set_clock(connection, bridge_id, replace(clock, as_of=clock.live_as_of))
+        return
+    newest = live_runs.newest_reading(assessment, clock.newest_reading)
+    record.set_clock(connection, bridge_id, record.Clock(now, now, newest))
+    silences = record.read_silences(connection, now, bridge_id)
+    # One that was made by a clock far ahead would otherwise begin when nobody expects it.
+    if misdated := [held for held in silences if (held.made or now) > now + CLOCK_SLACK]:
+        record.end_silences(connection, misdated, now)
 
 
 def read_alerts(site: Site, bridge_id: str | None = None, *, resolved: bool = False) -> list[Alert]:
@@ -109,8 +133,17 @@ def acknowledge(site: Site, alert_ids: Iterable[int], who: str, note: str = "") 
 
 
 def resolve(site: Site, alert_ids: Iterable[int], who: str, note: str = "") -> list[Alert]:
-    """The next run that still finds the cause opens the alert again."""
-    return _act(site, alert_ids, lambda alert: lifecycle.resolve(alert, who, time.time(), note))
+    """The next run that still finds the cause opens the alert again.
+
+    Resolving `clock-behind` says that the clock is right, and the later readings were misdated.
+    """
+    ended = _act(site, alert_ids, lambda alert: lifecycle.resolve(alert, who, time.time(), note))
+    for alert in ended:
+        if alert.cause == ("service", CLOCK_BEHIND, ""):
+            with site.store.write() as connection:
+                clock = record.lock(connection, alert.bridge)
+                record.set_clock(connection, alert.bridge, replace(clock, newest_reading=None))
+    return ended
 
 
 def silence(
@@ -124,12 +157,13 @@ def silence(
     kind: Kind | None = None,
     location: str | None = None,
 ) -> Silence:
-    site.bridge_file(bridge_id)  # a misspelt bridge would silence nothing
+    if bridge_id not in site.listed_ids():
+        site.bridge_file(bridge_id)  # a misspelt bridge would silence nothing
     now = time.time()
     start = now if start is None else start
     if duration <= 0 or not now < start + duration <= now + LONGEST_SILENCE:
         raise InputError("a silence must end in the future, and within a year")
-    wanted = Silence(0, bridge_id, kind, location, start, start + duration, who, reason)
+    wanted = Silence(0, bridge_id, kind, location, start, start + duration, who, reason, now)
     with site.store.write() as connection:
         return record.add_silence(connection, wanted)
 
@@ -188,7 +222,9 @@ def _queue_notices(
     if not routes or not (alerts := record.current_alerts(connection, bridge_id, now)):
         return
     told = record.read_told(connection, bridge_id)
-    silences = record.read_silences(connection, now, bridge_id)
+    # A clock that is behind does not revive a silence that had ended.
+    reached = max(now, record.lock(connection, bridge_id).newest_reading or now)
+    silences = record.read_silences(connection, reached, bridge_id)
     remind_after = (bridge.monitoring if bridge else Monitoring()).remind_after
     for name, route in routes.items():
         for notice in notices(alerts, told[name], route.audience, silences, remind_after, now):

@@ -43,7 +43,7 @@ def store_to_read(site: Site) -> Store:
 
 def listed_bridges(site: Site, connection: Connection) -> list[str]:
     """Return the ids of the bridges that every view of the fleet lists."""
-    return site.bridge_ids()
+    return site.listed_ids(connection)
 
 
 def require_listed(site: Site, connection: Connection, bridge_id: str) -> None:

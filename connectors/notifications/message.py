@@ -20,6 +20,10 @@ class Message:
     alerts: list[dict[str, Any]] = field(default_factory=list)
     id: str = field(default_factory=lambda: uuid.uuid4().hex)  # the same on every retry
 
+    @property
+    def is_critical(self) -> bool:
+        return self.severity == "critical" and self.event != "resolved"
+
     def encode(self) -> bytes:
         return json.dumps(asdict(self)).encode()
 

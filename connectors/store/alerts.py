@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, replace
 
 from sqlalchemy import (
+    Boolean,
     Column,
     Connection,
     Double,
@@ -15,6 +16,7 @@ from sqlalchemy import (
     Text,
     case,
     delete,
+    false,
     insert,
     or_,
     select,
@@ -54,6 +56,12 @@ alerts = Table(
     Column("acknowledged_by", Text),
     Column("resolved_at", Double),
     Column("resolved_by", Text),
+    Column("excess", Double),
+    Column("excess_at", Double),
+    Column("has_left", Boolean, nullable=False, server_default=false()),
+    Column("back_at", Double),
+    Column("renewed_at", Double),
+    Column("news", Text, nullable=False, server_default=""),
     Index("alerts_by_bridge", "bridge", "resolved_at"),
 )
 
@@ -76,6 +84,7 @@ alerts_told = Table(
     Column("route", Text, primary_key=True),
     Column("severity", Text, nullable=False),
     Column("time", Double, nullable=False),
+    Column("outdated", Boolean, nullable=False, server_default=false()),
 )
 
 alert_clocks = Table(
@@ -84,6 +93,7 @@ alert_clocks = Table(
     Column("bridge", Text, primary_key=True),
     Column("as_of", Double),
     Column("live_as_of", Double),
+    Column("newest_reading", Double),
 )
 
 silences = Table(
@@ -97,6 +107,7 @@ silences = Table(
     Column("until", Double, nullable=False),
     Column("who", Text, nullable=False),
     Column("reason", Text, nullable=False),
+    Column("made", Double),
 )
 
 
@@ -106,6 +117,7 @@ class Clock:
 
     as_of: float | None
     live_as_of: float | None  # leaving out those with `--as-of`
+    newest_reading: float | None = None  # the time of the newest that a live run has seen
 
 
 def read_alerts(
@@ -142,7 +154,7 @@ def lock(connection: Connection, bridge_id: str) -> Clock:
     insert_ignore(connection, alert_clocks, {"bridge": bridge_id})
     query = select(alert_clocks).where(alert_clocks.c.bridge == bridge_id)
     row = connection.execute(query.with_for_update()).one()
-    return Clock(row.as_of, row.live_as_of)
+    return Clock(row.as_of, row.live_as_of, row.newest_reading)
 
 
 def set_clock(connection: Connection, bridge_id: str, clock: Clock) -> None:
@@ -169,11 +181,15 @@ def save(connection: Connection, change: Change) -> Alert:
         added = connection.execute(insert(alerts).returning(alerts.c.id), row)
         alert = replace(alert, id=added.scalar_one())
     if change.event:
-        _log(connection, alert, change.event)
-    if change.event and change.event.action == "eased":  # so that worsening again is news
+        log(connection, alert.id, change.event)
+    if change.is_news:
         told = update(alerts_told).where(alerts_told.c.alert == alert.id)
-        connection.execute(told.values(severity=alert.severity))
+        connection.execute(told.values(outdated=True))
     return alert
+
+
+def log(connection: Connection, alert_id: int, event: Event) -> None:
+    connection.execute(insert(alert_events), _row(event) | {"alert": alert_id})
 
 
 def read_told(connection: Connection, bridge_id: str) -> dict[str, dict[int, Told]]:
@@ -181,7 +197,7 @@ def read_told(connection: Connection, bridge_id: str) -> dict[str, dict[int, Tol
     query = select(alerts_told).join(alerts, alerts.c.id == alerts_told.c.alert)
     told: dict[str, dict[int, Told]] = defaultdict(dict)
     for row in connection.execute(query.where(alerts.c.bridge == bridge_id)):
-        told[row.route][row.alert] = Told(row.severity, row.time)
+        told[row.route][row.alert] = Told(row.severity, row.time, row.outdated)
     return told
 
 
@@ -189,13 +205,11 @@ def record_notice(connection: Connection, route: str, notice: Notice, now: float
     if notice.occasion == "resolved":
         forget_told(connection, route, [alert.id for alert in notice.alerts])
     else:
-        rows = [
-            {"alert": alert.id, "route": route, "severity": alert.severity, "time": now}
-            for alert in notice.alerts
-        ]
+        told = {"route": route, "time": now, "outdated": False}
+        rows = [told | {"alert": alert.id, "severity": alert.severity} for alert in notice.alerts]
         upsert(connection, alerts_told, rows)
     for alert in notice.alerts:
-        _log(connection, alert, Event(now, "notified", note=f"{notice.occasion} to {route}"))
+        log(connection, alert.id, Event(now, "notified", note=f"{notice.occasion} to {route}"))
 
 
 def forget_told(connection: Connection, route: str, alert_ids: Collection[int]) -> None:
@@ -212,23 +226,21 @@ def read_silences(
     connection: Connection, now: float, bridge_id: str | None = None
 ) -> list[Silence]:
     """Those in force or still to come."""
-    query = select(silences).where(silences.c.until > now).order_by(silences.c.id)
+    query = select(silences).where(silences.c.until > now, silences.c.until > silences.c.start)
+    query = query.order_by(silences.c.id)
     if bridge_id is not None:
         query = query.where(silences.c.bridge == bridge_id)
     return [Silence(**row) for row in connection.execute(query).mappings()]
 
 
 def end_silences(connection: Connection, ending: Iterable[Silence], now: float) -> None:
+    """They are left with no length, so that no clock can bring them back."""
     ids = [silence.id for silence in ending]
-    connection.execute(update(silences).where(silences.c.id.in_(ids)).values(until=now))
+    connection.execute(update(silences).where(silences.c.id.in_(ids)).values(start=now, until=now))
 
 
 def _alerts(connection: Connection, query: Select[tuple[object, ...]]) -> list[Alert]:
     return [Alert(**row) for row in connection.execute(query).mappings()]
-
-
-def _log(connection: Connection, alert: Alert, event: Event) -> None:
-    connection.execute(insert(alert_events), _row(event) | {"alert": alert.id})
 
 
 def _row(record: Alert | Event | Silence) -> dict[str, object]:

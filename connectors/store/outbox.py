@@ -1,14 +1,16 @@
 """What is waiting to be sent, by destination. Delivery is in order and at least once.
 
 Queue an item in the transaction that stores its cause. To send: `take` in one write, send outside
-any transaction, then `done` or `retry_later` in another.
+any transaction, then `done` or `retry_later` in another. A sender that may break the order holds a
+lease instead, and chooses among the `items`.
 """
 
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
 from connectors.store.tables import outbox
 from connectors.store.text import storable
@@ -24,6 +26,12 @@ class Item:
     payload: bytes
     created: float
     attempts: int  # that have failed
+    not_before: float = 0.0
+    last_error: str | None = None
+    refused: bool = False  # a later item was accepted while this one failed
+
+    def is_due(self, now: float, hold_s: float = HOLD_S) -> bool:
+        return not now < self.not_before <= _furthest(now, hold_s)
 
 
 @dataclass(frozen=True)
@@ -60,14 +68,35 @@ def take(
     """
     now = _or_now(now)
     oldest = select(outbox).where(outbox.c.destination == destination).order_by(outbox.c.id)
-    items = []
-    for row in connection.execute(oldest.limit(limit).with_for_update()).all():
-        # A longer wait than any that we set means that the clock has been put back.
-        if now < row.not_before <= now + max(hold_s, HOLD_S, LONGEST_RETRY_S) + 60:
+    taken = []
+    for item in map(_item, connection.execute(oldest.limit(limit).with_for_update()).all()):
+        if not item.is_due(now, hold_s):
             break
-        items.append(Item(row.id, row.bridge, bytes(row.payload), row.created, row.attempts))
-    _change(connection, items, not_before=now + hold_s)
-    return items
+        taken.append(item)
+    postpone(connection, taken, now + hold_s)
+    return taken
+
+
+def items(connection: Connection, destination: str) -> list[Item]:
+    """Return all that waits for a destination, oldest first, whether it is due or not."""
+    query = select(outbox).where(outbox.c.destination == destination).order_by(outbox.c.id)
+    return [_item(row) for row in connection.execute(query)]
+
+
+def any_due(connection: Connection, destination: str) -> bool:
+    now = time.time()
+    due = (outbox.c.not_before <= now) | (outbox.c.not_before > _furthest(now, HOLD_S))
+    query = select(outbox.c.id).where(outbox.c.destination == destination, due)
+    return connection.scalar(query.limit(1)) is not None
+
+
+def postpone(connection: Connection, items: Sequence[Item], until: float) -> None:
+    _change(connection, items, not_before=until)
+
+
+def set_aside(connection: Connection, items: Sequence[Item]) -> None:
+    """Mark items as refused, so that later ones no longer wait for them."""
+    _change(connection, items, refused=True)
 
 
 def done(connection: Connection, items: Iterable[Item]) -> None:
@@ -116,6 +145,16 @@ def backlogs(connection: Connection) -> list[Backlog]:
     )
     rows = connection.execute(query.group_by(outbox.c.destination).order_by(outbox.c.destination))
     return [Backlog(*row) for row in rows]
+
+
+def _item(row: Row[Any]) -> Item:
+    sending = (row.attempts, row.not_before, row.last_error, row.refused)
+    return Item(row.id, row.bridge, bytes(row.payload), row.created, *sending)
+
+
+def _furthest(now: float, hold_s: float) -> float:
+    """A longer wait than any that we set means that the clock has been put back."""
+    return now + max(hold_s, HOLD_S, LONGEST_RETRY_S) + 60
 
 
 def _change(connection: Connection, items: Sequence[Item], **values: object) -> None:

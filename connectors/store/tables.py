@@ -5,6 +5,7 @@ Stamps and columns that end in `_ns` are nanoseconds since 1970; other times are
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     Double,
     Index,
@@ -15,6 +16,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
 )
 
 metadata = MetaData()
@@ -144,6 +146,7 @@ outbox = Table(
     Column("attempts", Integer, nullable=False, server_default="0"),
     Column("not_before", Double, nullable=False, server_default="0"),
     Column("last_error", Text),
+    Column("refused", Boolean, nullable=False, server_default=false()),
     Index("outbox_by_destination", "destination", "id"),
     sqlite_autoincrement=True,
 )

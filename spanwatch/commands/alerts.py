@@ -96,7 +96,7 @@ def ack(site: Site, alert_ids: tuple[int, ...], who: str | None, note: str, as_j
     """Acknowledge alerts, which stops their reminders and escalation."""
     from flows.alerting import acknowledge
 
-    _print_alerts(site, acknowledge(_existing(site), alert_ids, _name(who), note), as_json)
+    _print_alerts(site, acknowledge(_existing(site), alert_ids, name_of(who), note), as_json)
 
 
 @command.command()
@@ -111,7 +111,7 @@ def resolve(
     """Resolve alerts by hand. One whose cause is found again reopens."""
     from flows import alerting
 
-    _print_alerts(site, alerting.resolve(_existing(site), alert_ids, _name(who), note), as_json)
+    _print_alerts(site, alerting.resolve(_existing(site), alert_ids, name_of(who), note), as_json)
 
 
 @command.command()
@@ -141,7 +141,7 @@ def silence(
     length = parse_quantity(duration, DURATION)
     begins = parse_instant(start, _zone(site, bridge_id)) if start else None
     held = alerting.silence(
-        site, bridge_id, length, _name(who), note, start=begins, kind=kind, location=location
+        site, bridge_id, length, name_of(who), note, start=begins, kind=kind, location=location
     )
     click.echo(_describe(site, held))
     if kind is None and location is None:
@@ -167,7 +167,7 @@ def _existing(site: Site) -> Site:
     return site
 
 
-def _name(given: str | None) -> str:
+def name_of(given: str | None) -> str:
     try:
         return (given or "").strip() or getpass.getuser()
     except (KeyError, OSError):

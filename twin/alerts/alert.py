@@ -1,5 +1,6 @@
 """An alert is the record of one cause that needs a person's attention."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +15,14 @@ RUN_FAILED, CLOCK_BEHIND = "monitoring-failed", "clock-behind"  # service alerts
 CLOCK_SLACK = 3600.0  # s: a recorded time further ahead than this shows that the clock has jumped
 
 
+def elapsed(since: float, now: float) -> float:
+    """Return the seconds since a recorded time, for deciding whether something is overdue.
+
+    They are infinite if the clock has jumped back past it: better early than never.
+    """
+    return math.inf if since > now + CLOCK_SLACK else max(now - since, 0.0)
+
+
 @dataclass(frozen=True)
 class Finding:
     """Something that one run found wrong."""
@@ -25,6 +34,8 @@ class Finding:
     evidence: str
     advice: str = ""
     since: float | None = None
+    excess: float | None = None  # how far past its limit it is, in the check's unit
+    step: float = 0.0  # the least growth of `excess` that matters
 
     @property
     def cause(self) -> Cause:
@@ -52,6 +63,12 @@ class Alert:
     acknowledged_by: str | None = None
     resolved_at: float | None = None
     resolved_by: str | None = None
+    excess: float | None = None  # how far past its limit it was when people were last told
+    excess_at: float | None = None  # when a run last found it about that far
+    has_left: bool = False  # its cause has been well clear, and nobody has been told of that
+    back_at: float | None = None  # since when every run has found it again, after it left
+    renewed_at: float | None = None  # when a return was last told because it lasted
+    news: str = ""  # why people are told of it again
 
     @property
     def cause(self) -> Cause:
@@ -73,7 +90,8 @@ class Event:
     """A line of an alert's history."""
 
     time: float
-    action: str  # opened | worsened | eased | acknowledged | resolved | returned | notified
+    # opened | worsened | eased | acknowledged | resolved | returned | lasted | notified | dropped
+    action: str
     who: str = AUTOMATIC
     note: str = ""
 
@@ -90,6 +108,7 @@ class Silence:
     until: float
     who: str
     reason: str
+    made: float | None = None  # by the wall clock
 
     def covers(self, alert: Alert, now: float) -> bool:
         return (

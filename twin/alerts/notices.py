@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Literal
 
-from twin.alerts.alert import WHOLE_SITE, Alert, Kind, Severity, Silence
+from twin.alerts.alert import WHOLE_SITE, Alert, Kind, Severity, Silence, elapsed
 from twin.alerts.lifecycle import all_clear
 from twin.checks.result import RANK
 
@@ -38,6 +38,7 @@ class Told:
 
     severity: Severity
     time: float
+    outdated: bool = False  # the alert has had news since
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def notices(
     just_told = {
         alert.check
         for alert in audible
-        if alert.active and alert.id in told and 0 <= now - told[alert.id].time < GATHER_S
+        if alert.active and alert.id in told and elapsed(told[alert.id].time, now) < GATHER_S
     }
     groups: dict[tuple[Occasion, Kind], list[Alert]] = defaultdict(list)
     for alert in audible:
@@ -71,14 +72,14 @@ def notices(
                 groups["resolved", alert.kind].append(alert)
         elif alert.state != "open" or not audience.wants(alert):
             continue
-        elif heard and RANK[alert.severity] <= RANK[heard.severity]:
+        elif heard and not heard.outdated and RANK[alert.severity] <= RANK[heard.severity]:
             groups["reminder", alert.kind].append(alert)
-        elif now - alert.raised_at >= audience.after:
+        elif elapsed(alert.raised_at, now) >= audience.after:
             groups["escalation" if audience.after else "alert", alert.kind].append(alert)
 
     def is_due(occasion: Occasion, alert: Alert) -> bool:
         if occasion == "reminder":
-            return now - told[alert.id].time >= remind_after
+            return elapsed(told[alert.id].time, now) >= remind_after
         return (
             occasion == "resolved" or alert.severity == "critical" or alert.check not in just_told
         )

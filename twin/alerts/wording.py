@@ -39,6 +39,8 @@ def body(notice: Notice, zone: tzinfo, link: str | None = None) -> str:
 
 def describe(alert: Alert, zone: tzinfo) -> str:
     lines = [f"Alert {alert.id}, {alert.severity}: {alert.subject}"]
+    if alert.active and alert.news:
+        lines.append(alert.news)
     lines.append(f"Since: {when(alert.since, zone)}")
     lines.append(f"Evidence at {when(alert.seen_at, zone)}: {alert.evidence}")
     if alert.active and alert.advice:

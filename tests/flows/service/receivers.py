@@ -5,6 +5,7 @@ import threading
 from contextlib import contextmanager
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl
 
 from aiosmtpd.controller import Controller
 from paho.mqtt.client import Client
@@ -14,25 +15,30 @@ from tests.servers import free_port
 
 
 class Webhook:
-    """Answers with `status`, and keeps what it accepts."""
+    """Answers with `status`, and keeps what it accepts. It `refuses` some with `refusal`."""
 
     def __init__(self):
         self.status, self.received, self.pings = 200, [], 0
+        self.refuses, self.refusal, self.tries = lambda document: False, 400, 0
         hook = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
-                document = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                if hook.status == 200:
+                sent = self.rfile.read(int(self.headers["Content-Length"])).decode()
+                is_form = "urlencoded" in self.headers["Content-Type"]
+                document = dict(parse_qsl(sent)) if is_form else json.loads(sent)
+                hook.tries += 1
+                status = hook.refusal if hook.refuses(document) else hook.status
+                if status == 200:
                     hook.received.append(document)
-                self.answer()
+                self.answer(status)
 
             def do_GET(self):
                 hook.pings += 1
-                self.answer()
+                self.answer(hook.status)
 
-            def answer(self):
-                self.send_response(hook.status)
+            def answer(self, status):
+                self.send_response(status)
                 self.send_header("Content-Length", "0")
                 self.end_headers()
 
