@@ -1,8 +1,8 @@
-"""Names for processes, by which another process can tell whether they still live."""
+"""Names and locks, by which one process can tell whether another still lives."""
 
 import os
 import socket
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 
@@ -26,3 +26,16 @@ def is_alive(pid: int) -> bool:
         return False
     except psutil.AccessDenied:
         return True
+
+
+def hold_lock(path: Path, claims: ExitStack, shared: bool = False) -> bool:
+    """Return whether the lock was taken. It is freed however this process ends. Not for Windows."""
+    import fcntl
+
+    try:
+        descriptor = os.open(path, os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
+        claims.callback(os.close, descriptor)
+        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True

@@ -1,5 +1,6 @@
 """What the settings of every server have in common: its address, credentials and TLS files."""
 
+import re
 import ssl
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -13,6 +14,11 @@ from twin.errors import InputError
 
 def reveal(secret: SecretStr | None) -> str | None:
     return secret.get_secret_value() if secret else None
+
+
+def without_login(url: str) -> str:
+    """Return an address without any user and password, whatever characters those hold."""
+    return re.sub(r"(?s)^(\w+://|)(?:[^/]*|[^/]*:(?!//|\d+/).*)@(?!.*@)", r"\1", url)
 
 
 class ServerSettings(Table):

@@ -11,6 +11,8 @@ from connectors.store import StoreUnavailable
 from connectors.store.leases import LeaseBusy, lease
 from flows import schedule
 from flows.alerting import RUN_FAILED, clear_service_alert, raise_service_alert
+from flows.record import roster
+from flows.record.holding import mind_holding_area
 from flows.site import Site
 from twin.checks.assessment import Assessment
 from twin.errors import SpanwatchError
@@ -68,9 +70,12 @@ def monitor_due(site: Site, run: Callable[[list[str]], list[Outcome]]) -> list[O
 
 def monitor_batch(site: Site, bridge_ids: Sequence[str], job: Job) -> list[Outcome]:
     """Every bridge is checked before any report is drawn, so that no alert waits for one."""
+    roster.reinstate_returned(site)
     outcomes = [_monitor(site, bridge_id, job) for bridge_id in bridge_ids]
     if job.report and site.settings.schedule.write_reports:
         outcomes = [_with_report(site, outcome, job) for outcome in outcomes]
+    if job.as_of is None:
+        mind_holding_area(site)
     if job.scheduled:
         schedule.note_progress(site)
     return outcomes
@@ -83,11 +88,14 @@ def _monitor(site: Site, bridge_id: str, job: Job) -> Outcome:
     try:
         assessment = retrying(lambda: monitor(site, bridge_id, job.as_of, job.recalibrate))
     except SpanwatchError as error:
-        is_ours = job.as_of is None and bridge_id in site.bridge_ids()
-        if is_ours and not isinstance(error, LeaseBusy):  # whose holder is doing the work
-            advice = "This bridge is not being monitored. `spanwatch check` tests its file."
-            raise_service_alert(site, bridge_id, RUN_FAILED, str(error), advice)
-        return Outcome(bridge_id, None, error, time.monotonic() - began)
+        failure, is_listed = error, bridge_id in site.listed_ids()
+        advice = "This bridge is not being monitored. `spanwatch check` tests its file."
+        if is_listed and bridge_id not in site.files():
+            failure = roster.missing_file(site, bridge_id)
+            advice = "This bridge is not being monitored, but its readings are still kept."
+        if is_listed and job.as_of is None and not isinstance(error, LeaseBusy):  # by another run
+            raise_service_alert(site, bridge_id, RUN_FAILED, str(failure), advice)
+        return Outcome(bridge_id, None, failure, time.monotonic() - began)
     return Outcome(bridge_id, assessment, None, time.monotonic() - began)
 
 

@@ -10,10 +10,12 @@ from typing import Literal
 from urllib.parse import urlsplit
 
 from connectors.notifications.delivery import load_service, no_address
-from connectors.store import outbox
+from connectors.store import outbox, refusals
+from connectors.store.integrity import check_store
 from dashboards.grafana.api import Grafana
 from dashboards.grafana.names import FLEET_UID
 from flows.orchestration.api import PrefectApi
+from flows.record import roster
 from flows.site import Site
 from flows.stream_checks import TIMEOUT_S, check_influx, check_mqtt
 from twin.bridge import Bridge
@@ -92,7 +94,14 @@ def _route(site: Site, name: str) -> Lines:
 def _store(site: Site) -> Lines:
     with site.store.write() as connection:
         backlogs = outbox.backlogs(connection)
-    yield "ok", f"{site.store} accepts writes"
+        fill, listed = refusals.fill(connection), site.listed_ids(connection)
+    check_store(site.store)
+    yield "ok", f"{site.store} is sound and accepts writes"
+    for bridge_id in listed:
+        if bridge_id not in site.files():
+            yield "error", str(roster.missing_file(site, bridge_id))
+    if fill.needs_attention:
+        yield "warning", f"{fill} See `spanwatch refused`"
     for backlog in backlogs:
         if backlog.last_error:
             yield "warning", f"{backlog.count} wait for {backlog.destination}: {backlog.last_error}"

@@ -14,6 +14,7 @@ from connectors.store import Store, StoreUnavailable, inbox_files, refusals
 from connectors.store.text import printable, storable
 from flows.importing import FileImport, Imported
 from flows.intake import OnStored
+from flows.record import roster
 from flows.site import Site, file_version
 from twin.bridge import MonitoredBridge
 from twin.errors import InputError
@@ -125,7 +126,8 @@ def _bridge(site: Site, folder: str) -> tuple[MonitoredBridge | str, str]:
     if not folder:
         return "it is in no bridge's folder; move it to inbox/<the bridge's id>/", ""
     try:
-        return site.bridge(folder), str(file_version(site.bridge_file(folder)))
+        bridge_id = roster.current_id(site, folder)
+        return site.bridge(bridge_id), str(file_version(site.bridge_file(bridge_id)))
     except InputError as error:
         return str(error), str(error)
 

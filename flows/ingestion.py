@@ -5,9 +5,11 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 from sqlalchemy import Connection
 
+from connectors.atomic import write_atomically
 from connectors.influx.client import Influx
 from connectors.mqtt.subscriber import Message, Subscriber
 from connectors.store import refusals, watermarks
@@ -15,6 +17,7 @@ from connectors.store.tally import Tally
 from flows.intake import Intake, OnStored, Stopped
 from flows.messages import MessageWriter
 from flows.pulling import Puller
+from flows.record.store_care import store_in_service
 from flows.site import Site
 from twin.errors import InputError
 
@@ -41,11 +44,11 @@ def run_ingestion(
             "there is nothing to take readings from; set SPANWATCH_MQTT__URL to mqtt://host:port, "
             "or SPANWATCH_INFLUX__URL to http://host:port"
         )
-    with site.store.read():  # opened once, before the threads share it
-        pass
     halt = threading.Event()  # also ends one source when the other fails
     ready = on_ready or (lambda: None)
-    with ThreadPoolExecutor(2, "ingestion") as pool:
+    with store_in_service(site), ThreadPoolExecutor(2, "ingestion") as pool:
+        with site.store.read():  # opened once, before the threads share it
+            pass
         try:
             sources = [pool.submit(_pull, Intake(site, halt, on_stored))] if pulls else []
             if settings.mqtt.url:
@@ -68,16 +71,26 @@ def _pull(intake: Intake) -> None:
 def _subscribe(intake: Intake, on_ready: Callable[[], None]) -> None:
     settings = intake.site.settings.mqtt
     with suppress(Stopped):
-        client_id = settings.client_id or intake.commit(_client_id)
+        client_id = settings.client_id or intake.commit(partial(_client_id, intake.site))
         Subscriber(settings, client_id, MessageWriter(intake).commit, on_ready).run(intake.stop)
 
 
-def _client_id(connection: Connection) -> str:
-    """Kept in the store, so the broker's session follows the record from machine to machine."""
-    number = watermarks.get(connection, CLIENT_NUMBER)
-    if number is None:
-        number = secrets.randbits(48)
+def _client_id(site: Site, connection: Connection) -> str:
+    """Kept in the store, so the broker's session follows the record from machine to machine.
+
+    A copy beside the store lets a restored or new one collect what the broker has kept meanwhile.
+    """
+    copy = site.state_folder / "mqtt-client"
+    try:
+        copied = int(copy.read_text(encoding="ascii"), 16) % 2**48
+    except (OSError, ValueError):
+        copied = None
+    if (number := watermarks.get(connection, CLIENT_NUMBER)) is None:
+        number = secrets.randbits(48) if copied is None else copied
         watermarks.put(connection, {CLIENT_NUMBER: number})
+    if number != copied:
+        with suppress(OSError):
+            write_atomically(copy, f"{number:012x}".encode())
     return f"spanwatch-{number:012x}"
 
 

@@ -13,6 +13,7 @@ from connectors.batch import Batch
 from connectors.store import StoreUnavailable
 from connectors.store.tally import Tally
 from connectors.store.text import printable
+from flows.record import roster
 from flows.site import Site, file_version
 from twin.bridge import MonitoredBridge
 from twin.errors import InputError
@@ -45,20 +46,26 @@ class Intake:
         self._warned_since = time.monotonic()
 
     def bridge(self, bridge_id: str) -> MonitoredBridge:
-        """Raw readings need next to nothing from a bridge file, so a broken one stops none."""
+        """Return the bridge that takes the readings sent to an id, which a renaming passes on.
+
+        Raw readings need next to nothing from a bridge file, so a broken or missing one stops none.
+        """
         known = self._bridges.get(bridge_id)
         if known and _version(known[0]) == known[1]:
             return known[2]
+        if bridge_id not in self.site.files():
+            if (current := roster.current_id(self.site, bridge_id)) != bridge_id:
+                return self.bridge(current)
+            if bridge_id in self.site.listed_ids():
+                self.warn(f"{roster.missing_file(self.site, bridge_id)}. Its readings are stored")
+                return known[2] if known else _bare(bridge_id)
         path = self.site.bridge_file(bridge_id)
         version = _version(path)
         try:
             bridge = self.site.bridge(bridge_id)
         except InputError as error:
             self.warn(f"{error}; its readings are stored all the same")
-            bare = MonitoredBridge.model_construct(
-                id=bridge_id, timezone="UTC", sensors=(), loggers=()
-            )  # type: ignore[call-arg]
-            bridge = known[2] if known else bare
+            bridge = known[2] if known else _bare(bridge_id)
         self._bridges[bridge_id] = path, version, bridge
         return bridge
 
@@ -95,6 +102,12 @@ class Intake:
         if message not in self._warned and len(self._warned) < MOST_WARNINGS:
             self._warned.add(message)
             log.warning("%s", printable(message[:1000]))
+
+
+def _bare(bridge_id: str) -> MonitoredBridge:
+    return MonitoredBridge.model_construct(
+        format=1, id=bridge_id, timezone="UTC", sensors=(), loggers=()
+    )
 
 
 def _version(path: Path) -> object:

@@ -1,10 +1,10 @@
 """The files behind a load test's report, and the writing of it."""
 
 import hashlib
-import os
 from functools import lru_cache
 from pathlib import Path
 
+from connectors.atomic import write_atomically
 from twin.errors import SpanwatchError
 from twin.loadtests.findings import Findings
 from twin.loadtests.update import Update
@@ -33,10 +33,7 @@ def write_report(
 
     sources = [Source(role, path.name, digest(path)) for role, path in files.items()]
     page = render_report(findings, update, sources)
-    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_text(page, encoding="utf-8", errors="backslashreplace")
-        partial.replace(target)
+        write_atomically(target, page.encode(errors="backslashreplace"))
     except OSError as error:
         raise SpanwatchError(f"{target}: cannot be written: {error.strerror}") from None

@@ -103,7 +103,8 @@ class MessageWriter:
         self, connection: Connection, messages: Sequence[Message]
     ) -> tuple[list[Parcel], Stored]:
         """Store what can be. Each parcel's `problems` say what could not."""
-        bridge_ids, bridge_of = cache(self._intake.site.bridge_ids), cache(self._intake.bridge)
+        site, bridge_of = self._intake.site, cache(self._intake.bridge)
+        bridge_ids = cache(lambda: site.bridge_ids() or site.listed_ids(connection))
         by_topic: dict[str, list[Message]] = defaultdict(list)
         for message in messages:
             by_topic[message.topic].append(message)
@@ -120,7 +121,8 @@ class MessageWriter:
                 for parcel, _ in streams[stream]:
                     parcel.problems = [str(error)]
                 continue
-            stored.append((stream, *_add(connection, bridge, stream, streams[stream])))
+            added = _add(connection, bridge, stream, streams[stream])
+            stored.append((stream._replace(bridge=bridge.id), *added))
         return parcels, stored
 
     def _open_all(

@@ -69,7 +69,7 @@ class Puller:
                 raise InfluxError("the server has no such measurement")
             return
         label = f"InfluxDB source {source.measurement}"
-        for bridge_id in [source.bridge] if source.bridge else self._intake.site.bridge_ids():
+        for bridge_id in [source.bridge] if source.bridge else self._intake.site.listed_ids():
             if (number, bridge_id) not in self._feeds:
                 reader = SourceReader(self._influx, source, bridge_id)
                 self._feeds[number, bridge_id] = _Feed(bridge_id, label, reader)

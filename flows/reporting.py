@@ -7,15 +7,18 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 from pydantic import SecretStr
 
+from connectors.atomic import write_atomically
 from connectors.store import load_tests
 from dashboards.pages.render import bridge_page, fleet_page
 from dashboards.pages.server import PageServer
 from flows.alerting import read_alerts
+from flows.liveness import lapses
 from flows.page_views import Fleet, bridge_view, report_file
 from flows.settings import WebSettings
 from flows.site import Site
@@ -52,24 +55,10 @@ def _write_page(site: Site, bridge_id: str, target: Path) -> Path:
 
     page = bridge_page(bridge_view(site, bridge_id, link_to))
     try:
-        _write(target, page.encode(errors="backslashreplace"))
+        write_atomically(target, page.encode(errors="backslashreplace"))
     except OSError as error:
         raise SpanwatchError(f"{target}: cannot be written: {error.strerror}") from None
     return target
-
-
-def _write(target: Path, content: bytes) -> None:
-    if target.exists() and not target.is_file():  # a pipe or a device is not to be replaced
-        target.write_bytes(content)
-        return
-    target = target.resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
-    try:
-        partial.write_bytes(content)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def serve_pages(site: Site, host: str, port: int, token: str | None, stop: threading.Event) -> None:
@@ -84,7 +73,9 @@ def serve_pages(site: Site, host: str, port: int, token: str | None, stop: threa
     def pages(path: Sequence[str]) -> str | None:
         return _page(site, fleet, path)
 
-    with PageServer(host, port, pages, token, site.settings.web.public_url) as server:
+    with PageServer(
+        host, port, pages, token, site.settings.web.public_url, partial(lapses, site)
+    ) as server:
         with site.store.read():  # opened once, before the threads share it
             pass
         threading.Thread(target=read_ahead, daemon=True).start()

@@ -1,7 +1,7 @@
 """Which bridges are due, and when the scheduled flow last did its work."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -36,7 +36,7 @@ def tick(site: Site) -> float:
 def due_bridges(site: Site, last_runs: Mapping[str, float], now: float) -> list[str]:
     """Longest waiting first. An edited file or a failed run also makes a bridge due."""
     timings = {timing.bridge: timing for timing in _timings(site)}
-    bridge_ids = site.bridge_ids()
+    bridge_ids = site.listed_ids()  # one whose file has gone is due, and its run says so
     failed = {alert.bridge for alert in read_alerts(site) if alert.check == RUN_FAILED}
     for gone in failed.difference(bridge_ids):  # a broken file goes by its name until it is mended
         clear_service_alert(site, gone, RUN_FAILED)
@@ -49,6 +49,22 @@ def due_bridges(site: Site, last_runs: Mapping[str, float], now: float) -> list[
         return now - last >= timing.interval - slack or last < timing.edited <= now
 
     return sorted(filter(is_due, bridge_ids), key=lambda bridge_id: last_runs.get(bridge_id, 0))
+
+
+def overdue(
+    site: Site, bridge_ids: Iterable[str], last_runs: Mapping[str, float], now: float, slack: float
+) -> list[str]:
+    """Return the bridges that have been due for over `slack` seconds, or have no sound file."""
+    timings = {timing.bridge: timing for timing in _timings(site)}
+
+    def is_overdue(bridge_id: str) -> bool:
+        if (timing := timings.get(bridge_id)) is None or not last_runs:
+            return True
+        if (last := last_runs.get(bridge_id)) is None:
+            return abs(now - timing.edited) > slack
+        return not -slack <= now - last <= timing.interval + slack
+
+    return list(filter(is_overdue, bridge_ids))
 
 
 def note_progress(site: Site) -> None:

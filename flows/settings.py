@@ -5,7 +5,14 @@ from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import (
     BaseSettings,
     PydanticBaseSettingsSource,
@@ -17,7 +24,7 @@ from connectors.grafana_settings import GrafanaSettings
 from connectors.influx.settings import InfluxSettings
 from connectors.mqtt.settings import MqttSettings
 from connectors.notifications.settings import ALERTS_TOPIC, HeartbeatSettings, Route
-from connectors.server_settings import ServerSettings
+from connectors.server_settings import ServerSettings, without_login
 from connectors.toml_file import read_toml
 from flows.service.addresses import running_addresses
 from twin.bridge.fields import Duration, KeyProblem, Name, Slug, Table, choices
@@ -27,6 +34,8 @@ from twin.units import DAY
 
 MQTT_ROUTE = "mqtt"
 Positive = Annotated[int, Field(ge=1)]
+# These addresses are printed and sent, and what they lead to takes no login from them.
+Address = Annotated[Name, AfterValidator(without_login)]
 
 
 class PrefectSettings(ServerSettings):
@@ -60,7 +69,7 @@ class ScheduleSettings(Table):
 class DaskSettings(Table):
     """An existing scheduler, or this many worker processes started for each cycle."""
 
-    scheduler: Name | None = None
+    scheduler: Address | None = None
     workers: Positive | None = None
 
     @model_validator(mode="after")
@@ -74,7 +83,7 @@ class WebSettings(Table):
     host: Name = "127.0.0.1"
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     token: SecretStr | None = None
-    public_url: Name | None = None
+    public_url: Address | None = None
 
     @property
     def is_loopback(self) -> bool:

@@ -121,7 +121,8 @@ class Site:
 
     @property
     def database_url(self) -> URL:
-        from connectors.store.database import parse_url, sqlite_url
+        from connectors.store.database import sqlite_url
+        from connectors.store.urls import parse_url
 
         if url := self.settings.database_url:
             return parse_url(url.get_secret_value())
@@ -129,9 +130,17 @@ class Site:
 
     @cached_property
     def store(self) -> Store:
-        from connectors.store import Store
+        return self.open_store(self.database_url)
 
-        return Store(self.database_url)
+    def open_store(self, url: str | URL) -> Store:
+        """Return the store at `url`. One that this site has had and lost raises `StoreLost`."""
+        from connectors.store.custody import open_store
+        from connectors.store.urls import parse_url
+
+        def has_reports() -> bool:
+            return any(path.stem in self.files() for path in self.reports_folder.glob("*.html"))
+
+        return open_store(parse_url(url), self.state_folder, has_reports)
 
     def files(self, afresh: bool = False) -> dict[str, list[BridgeFile]]:
         """By id. A file that is added or removed is seen at once, and an edit within moments."""

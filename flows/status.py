@@ -35,9 +35,9 @@ def store_to_read(site: Site) -> Store:
     environment = {name.upper(): value for name, value in os.environ.items()}
     url = environment.get("SPANWATCH_DATABASE_URL") or document.get("database_url")
     if url and isinstance(url, str):
-        return Store(url)
+        return site.open_store(url)
     if default.exists() and all(isinstance(table, dict) for table in document.values()):
-        return Store(sqlite_url(default))
+        return site.open_store(sqlite_url(default))
     return site.store  # which names a key that is misspelt
 
 

@@ -6,6 +6,7 @@ nothing heavy: each function imports what it needs when it is called.
 
 from typing import TYPE_CHECKING
 
+from spanwatch import _clashes  # noqa: F401  (first, since the imports below would fail obscurely)
 from spanwatch._bridge import Bridge, load_bridge, predict
 from spanwatch._results import (
     Alert,

@@ -95,10 +95,11 @@ def monitor(
     from flows.orchestration.launch import run_monitoring
     from twin.times import parse_instant
 
-    if bridge_id is not None:
-        site.bridge_file(bridge_id)
+    listed = site.listed_ids()
+    if bridge_id is not None and bridge_id not in listed:
+        site.bridge_file(bridge_id)  # which says what bridges there are
     by_instant: dict[float | None, list[str]] = {}
-    for each in site.bridge_ids() if bridge_id is None else [bridge_id]:
+    for each in listed if bridge_id is None else [bridge_id]:
         instant = None
         if as_of is not None:
             bridge = readable_bridge(site, each)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from connectors.atomic import replacing
 from connectors.load_test_files import SIMULATED, read_load_test, record_path
 from connectors.simulator.chance import Chance
 from twin.analysis.factors import Ensemble
@@ -54,19 +55,17 @@ def write_simulated_test(
         columns[gauge.channel or gauge.id] = _as_logged(gauge, gauge.type, record.gauges[gauge.id])
     columns[SIMULATED] = np.ones(len(record.time))
     path = record_path(test_path, test.file)
-    partial = path.with_name(f".{path.name}.part")  # so that a watcher never sees half a record
     try:
         if path.exists() and not _is_simulated(path):
             raise InputError(
                 f"{path} may be a real record, so it is kept; move it, or change `file`"
             )
-        with partial.open("w", encoding="utf-8", newline="") as file:
+        with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file)
             writer.writerow(["time", *columns])
             for second, *row in zip(record.time, *columns.values(), strict=True):
                 cells = ("" if np.isnan(value) else f"{value:.7g}" for value in row)
                 writer.writerow([iso(record.start + second), *cells])
-        partial.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     return path

@@ -6,19 +6,18 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
 
 from connectors.store import schema
+from connectors.store.urls import parse_url, shown, sqlite_file
 from twin.errors import InputError, SpanwatchError
 
 PATIENCE = 30.0  # s that a writer waits for a lock
-_URL_ADVICE = "write sqlite:///path/to/file.db or postgresql://user:password@host/database"
+_NO_SUCH_TABLE = "42P01"  # PostgreSQL's SQLSTATE
 
 _HINTS = {
     "database is locked": "another program has been writing to it for too long",
     "disk I/O error": "is the disk full?",
-    "not a database": "`spanwatch restore` puts a backup in its place",
-    "malformed": "`spanwatch restore` puts a backup in its place",
 }
 
 
@@ -26,43 +25,50 @@ class StoreUnavailable(SpanwatchError):
     """The database is locked, full or out of reach. The transaction wrote nothing."""
 
 
+class StoreDamaged(StoreUnavailable):
+    """Part of the database has been overwritten."""
+
+
+class StoreLost(StoreUnavailable):
+    """The database has been deleted, emptied or exchanged. Waiting will not mend that."""
+
+
 def sqlite_url(path: Path) -> URL:
     return URL.create("sqlite", database=str(path))
 
 
-def sqlite_file(url: URL) -> Path | None:
-    named = url.get_backend_name() == "sqlite" and url.database != ":memory:"
-    return Path(url.database) if named and url.database else None
-
-
-def parse_url(written: str | URL) -> URL:
-    try:
-        url = make_url(written)
-    except (exc.ArgumentError, ValueError):  # whose text would show the password
-        raise InputError(f"the database URL cannot be read; {_URL_ADVICE}") from None
-    if not sqlite_file(url) and url.get_backend_name() not in ("postgresql", "postgres"):
-        raise InputError(f"the database URL names no SQLite file or PostgreSQL; {_URL_ADVICE}")
-    return url
-
-
 class Store:
-    """Opening a store creates it, or brings its schema up to date."""
+    """Opening a store brings its schema up to date. With `create`, an absent one is created."""
 
-    def __init__(self, url: str | URL, patience: float = PATIENCE) -> None:
+    def __init__(self, url: str | URL, patience: float = PATIENCE, *, create: bool = True) -> None:
         self.url = parse_url(url)
         self.file = sqlite_file(self.url)
+        self._exists = not create
+        self._inode: int | None = None  # of the file that the open connections hold
+        self._require_own_file()
         if self.file:
             self._engine = _sqlite_engine(self.url, self.file, patience)
         else:
             self._engine = _postgres_engine(self.url, patience)
         with self.read() as connection:
             current = schema.is_current(connection)
+            emptied = not current and not create and schema.version(connection) is None
+        if emptied:
+            self.close()
+            raise self.lost("is empty")
         if not current:
             with self.write() as connection:
                 schema.migrate(connection)
+        self._exists = True
+        self._require_own_file()
 
     def __str__(self) -> str:
-        return str(self.file or self.url.set(query={}).render_as_string(hide_password=True))
+        return shown(self.url)
+
+    @property
+    def restore_advice(self) -> str:
+        command = "spanwatch restore FILE" if self.file else "pg_restore"
+        return f"`{command}` puts a backup in its place"
 
     def write(self) -> AbstractContextManager[Connection]:
         """One transaction, on disk when the block ends and undone if it raises."""
@@ -75,9 +81,20 @@ class Store:
 
     def close(self) -> None:
         self._engine.dispose()
+        self._inode = None
+
+    @contextmanager
+    def held_open(self) -> Iterator[sqlite3.Connection | None]:
+        """Yield a connection that still reads a SQLite file once it is deleted; else None."""
+        with self._engine.connect() as connection:
+            driver = connection.connection.driver_connection
+            schema.version(connection)  # which opens the write-ahead log too
+            connection.rollback()
+            yield driver if isinstance(driver, sqlite3.Connection) else None
 
     @contextmanager
     def _transaction(self, opening: str | None) -> Iterator[Connection]:
+        self._require_own_file()
         try:
             with self._engine.begin() as connection:
                 if opening:
@@ -85,14 +102,48 @@ class Store:
                 yield connection
         except (exc.DatabaseError, sqlite3.DatabaseError) as error:
             cause = getattr(error, "orig", error)
+            self._require_own_file()
+            if self._exists and getattr(cause, "sqlstate", None) == _NO_SUCH_TABLE:
+                raise self.lost("has lost its tables") from error
             # SQLite reports a damaged file with the base class; the others are our own mistakes.
             if type(cause) is not sqlite3.DatabaseError and not isinstance(
                 error, exc.OperationalError | sqlite3.OperationalError
             ):
                 raise
             reason = str(cause).strip().partition("\n")[0]
-            reason += next((f" ({hint})" for sign, hint in _HINTS.items() if sign in reason), "")
-            raise StoreUnavailable(f"the store at {self} cannot be used: {reason}") from error
+            if self._exists and f'database "{self.url.database}" does not exist' in reason:
+                raise self.lost("has been dropped") from error
+            unusable = f"the store at {self} cannot be used: {reason}"
+            if type(cause) is sqlite3.DatabaseError:
+                raise StoreDamaged(f"{unusable} ({self.restore_advice})") from error
+            hint = next((f" ({hint})" for sign, hint in _HINTS.items() if sign in reason), "")
+            raise StoreUnavailable(unusable + hint) from error
+        self._require_own_file()  # so that nothing is acknowledged that went into a deleted file
+
+    def _require_own_file(self) -> None:
+        """SQLite would go on writing to a deleted file, and would make an empty one anew."""
+        if not self.file or not self._exists:
+            return
+        try:
+            status = self.file.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            raise self.lost("is missing") from None
+        except OSError as error:
+            raise StoreUnavailable(
+                f"the store at {self} cannot be used: {error.strerror}"
+            ) from None
+        if not status.st_size:
+            raise self.lost("is empty")
+        if self._inode not in (None, status.st_ino):
+            raise self.lost("was exchanged for another file while it was open")
+        self._inode = status.st_ino
+
+    def lost(self, how: str) -> StoreLost:
+        """Return the error that says how the store was lost, and what can be done."""
+        return StoreLost(
+            f"the store at {self} {how}, and is not made anew by itself. With the service stopped, "
+            f"{self.restore_advice}, or `spanwatch init --new-store` starts an empty record"
+        )
 
 
 def _sqlite_engine(url: URL, file: Path, patience: float) -> Engine:

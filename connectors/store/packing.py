@@ -51,9 +51,14 @@ def pack(stamps: Ints, values: Floats) -> bytes:
     return _HEADER.pack(step, places) + deflate.compress(body) + deflate.flush()
 
 
+def inflated(packed: bytes) -> bytes:
+    """Return the lists of a block, or raise `zlib.error` if their checksum is wrong."""
+    return zlib.decompress(packed[_HEADER.size :])
+
+
 def unpack(packed: bytes, first_stamp: int, count: int) -> tuple[Ints, Floats]:
     step, places = _HEADER.unpack_from(packed)
-    body = zlib.decompress(packed[_HEADER.size :])
+    body = inflated(packed)
     if places == _DOUBLES:
         values = _items(body[: 8 * count], "<f8").astype(np.float64)
     else:

@@ -42,9 +42,16 @@ class PageServer(ThreadingTCPServer):
     timeout = 0.2  # s between looks at whether to stop
 
     def __init__(
-        self, host: str, port: int, pages: Pages, token: str | None, public_url: str | None = None
+        self,
+        host: str,
+        port: int,
+        pages: Pages,
+        token: str | None,
+        public_url: str | None = None,
+        lapses: Callable[[], Sequence[str]] = lambda: ["Nothing watches monitoring here."],
     ) -> None:
-        self.pages, self.token = pages, token
+        """`lapses` gives the ways in which monitoring is failing, for `/health/monitoring`."""
+        self.pages, self.token, self.lapses = pages, token, lapses
         self.names = {"localhost", urlsplit(public_url or "").hostname or "localhost"}
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
@@ -78,6 +85,8 @@ class _Handler(BaseHTTPRequestHandler):
         path = self.path.partition("?")[0]
         if path == "/health":
             return self._send(HTTPStatus.OK, "ok\n")
+        if path == "/health/monitoring":
+            return self._send_liveness()
         if self.server.token and not self._has_token(self.server.token):
             why = "Give the site's token as the password. Any user name will do."
             challenge = {"WWW-Authenticate": 'Basic realm="Spanwatch", charset="UTF-8"'}
@@ -104,6 +113,16 @@ class _Handler(BaseHTTPRequestHandler):
         self._refuse(HTTPStatus.METHOD_NOT_ALLOWED, why, {"Allow": "GET, HEAD"})
 
     do_PUT = do_PATCH = do_DELETE = do_POST
+
+    def _send_liveness(self) -> None:
+        try:
+            lapses = self.server.lapses()
+        except Exception:
+            log.exception("the state of monitoring could not be read")
+            lapses = ["The state of monitoring cannot be read."]
+        status = HTTPStatus.SERVICE_UNAVAILABLE if lapses else HTTPStatus.OK
+        plain = {"Content-Type": "text/plain; charset=utf-8"}
+        self._send(status, "\n".join(lapses or ["ok"]) + "\n", plain)
 
     def _has_token(self, token: str) -> bool:
         scheme, _, credentials = self.headers.get("Authorization", "").partition(" ")

@@ -75,6 +75,11 @@ class PrefectApi:
             return False
         return True
 
+    def count_deployments(self) -> int:
+        """Return how many of this site's deployments the server has."""
+        ours = {"deployments": {"tags": {"all_": [site_tag(self._site)]}}}
+        return int(self.call("POST", "/deployments/count", ours))
+
     def start_run(self, flow: str, parameters: Mapping[str, Any]) -> str:
         """The id of a new run of this site's deployment of `flow`."""
         deployment = self.call("GET", f"/deployments/name/{flow}/{site_name(self._site)}")

@@ -31,7 +31,7 @@ def monitor_flow(
     with opened_site(site) as opened:
         if bridges or as_of or recalibrate:
             job = Job(instant, recalibrate, report)
-            return _finish(run_batches(opened, bridges or opened.bridge_ids(), job))
+            return _finish(run_batches(opened, bridges or opened.listed_ids(), job))
         job = Job(report=report, scheduled=True)
         outcomes = monitor_due(opened, lambda due: run_batches(opened, due, job))
     if outcomes is None:
@@ -43,7 +43,7 @@ def monitor_flow(
 def recalibrate_flow(site: str, bridges: list[str] | None = None) -> State[Any]:
     """Calibrate these bridges again on all their data; without any, every bridge."""
     with opened_site(site) as opened:
-        return _finish(run_batches(opened, bridges or opened.bridge_ids(), Job(recalibrate=True)))
+        return _finish(run_batches(opened, bridges or opened.listed_ids(), Job(recalibrate=True)))
 
 
 @flow(name="owner-report", retries=2, retry_delay_seconds=30)

@@ -38,6 +38,7 @@ class Deployments:
         self._site, self._api = site, api
         self._runner = Runner(query_seconds=1, prefetch_seconds=1, limit=RUNS_AT_ONCE)
         self._applied: tuple[bool, float] | None = None
+        self._served: set[str] = set()
 
     def serve(self, on_ready: Callable[[], None]) -> None:
         """Until SIGTERM. It must have the main thread."""
@@ -58,10 +59,12 @@ class Deployments:
             stop.set()
 
     def _keep_schedules(self) -> None:
-        """An edited interval needs no restart."""
+        """An edited interval needs no restart, nor does a server that has lost its database."""
         wanted = paused, tick = is_paused(self._site.state_folder), schedule.tick(self._site)
         if wanted == self._applied:
-            return
+            if self._api.count_deployments() >= len(self._served):
+                return
+            log.warning("Prefect has lost this site's deployments, so they are being made again")
         every = self._site.settings.schedule
         add = partial(self._add, paused=paused)
         add(definitions.monitor_flow, tick, tags=[CYCLE_TAG])
@@ -86,6 +89,7 @@ class Deployments:
         tags: list[str] | None = None,
         **options: Any,
     ) -> None:
+        self._served.add(flow.name)
         self._runner.add_flow(
             flow,
             name=site_name(self._site),

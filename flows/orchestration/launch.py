@@ -36,7 +36,7 @@ def run_monitoring(
 
     What the runs queued is then sent, though with `as_of` no notification is.
     """
-    bridge_ids = list(bridge_ids or site.bridge_ids())
+    bridge_ids = list(bridge_ids or site.listed_ids())
     outcomes = monitor_now(site, bridge_ids, Job(as_of, recalibrate, report), "manual")
     if as_of is None:
         deliver(site)

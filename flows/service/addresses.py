@@ -5,6 +5,7 @@ import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from connectors.atomic import write_atomically
 from connectors.processes import is_alive, machine
 
 _FILE, _PAUSED = "service.json", "paused"
@@ -20,10 +21,8 @@ class Addresses:
 
 
 def record_addresses(state_folder: Path, addresses: Addresses) -> None:
-    draft = state_folder / f"{_FILE}.new"
     owner = {"machine": machine(), "pid": os.getpid()}
-    draft.write_text(json.dumps(owner | asdict(addresses), indent=2), encoding="utf-8")
-    draft.replace(state_folder / _FILE)
+    write_atomically(state_folder / _FILE, json.dumps(owner | asdict(addresses), indent=2).encode())
 
 
 def forget_addresses(state_folder: Path) -> None:

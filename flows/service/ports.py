@@ -1,11 +1,11 @@
 """Ports for the service's own servers."""
 
-import fcntl
-import os
 import socket
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
+
+from connectors.processes import hold_lock
 
 LOOPBACK = "127.0.0.1"
 
@@ -29,17 +29,6 @@ def is_free(port: int, host: str = LOOPBACK) -> bool:
 def is_listening(port: int, host: str = LOOPBACK) -> bool:
     try:
         socket.create_connection((host, port), timeout=1).close()
-    except OSError:
-        return False
-    return True
-
-
-def hold_lock(path: Path, claims: ExitStack) -> bool:
-    """The system frees it when this process ends, however it ends."""
-    try:
-        descriptor = os.open(path, os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
-        claims.callback(os.close, descriptor)
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError:
         return False
     return True

@@ -7,19 +7,26 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Self
 
+from connectors.processes import hold_lock
+from connectors.store import StoreDamaged, StoreLost
 from flows.alerting import clear_service_alert, raise_service_alert
+from flows.liveness import PROCESS_FAILING
 from flows.orchestration.api import PrefectApi
+from flows.record.store_care import store_in_service
 from flows.service import servers
 from flows.service.addresses import Addresses, forget_addresses, record_addresses, set_paused
 from flows.service.children import Child, Program, python_module
-from flows.service.ports import LOOPBACK, choose_port, hold_lock, is_free, is_listening
-from flows.service.supervisor import Supervisor
+from flows.service.loops import repeat
+from flows.service.ports import LOOPBACK, choose_port, is_free, is_listening
+from flows.service.prefect_care import PrefectDatabase
+from flows.service.store_watch import StoreWatch
+from flows.service.supervisor import GRACE_S, Supervisor
 from flows.settings import configured_settings
 from flows.site import Site
 from twin.errors import InputError, SpanwatchError
 
 USUAL_PAGES_PORT = 8420
-PROCESS_FAILING = "process-failing"
+WATCH_EVERY_S = 3.0
 DEATHS_BEFORE_ALERT = 3
 
 
@@ -39,6 +46,7 @@ class Service:
         self._recorded = Addresses()
         self._recording = threading.Lock()
         self._exits = ExitStack()
+        self._prefect_database: PrefectDatabase | None = None
 
     def __enter__(self) -> Self:
         try:
@@ -80,10 +88,10 @@ class Service:
         site.bridge_ids()
         settings = site.settings = configured_settings(site.folder / "spanwatch.toml")
         settings.web.require_safe()
-        self._exits.callback(site.store.close)  # which also migrates it, before any worker tries
         folder.mkdir(exist_ok=True)
         if not hold_lock(folder / "service.lock", self._exits):
             raise SpanwatchError(f"`spanwatch up` is already running for {site.folder}")
+        store_watch = self._open_store()
         set_paused(folder, self._paused)
         self._exits.callback(forget_addresses, folder)
 
@@ -102,6 +110,8 @@ class Service:
             api = self._exits.enter_context(PrefectApi(site, timeout_s=10))
             keep = settings.prefect.keep_history
             own.append(servers.prefect_server(folder, port, keep, api.answers))
+            self._prefect_database = PrefectDatabase(folder, api.answers, self._say)
+            self._prefect_database.before_start()
             environment = servers.without_prefect(environment)
         else:
             self._say(f"Prefect: using {settings.prefect.url}; deployments wait until it answers")
@@ -126,6 +136,27 @@ class Service:
         )
         self._exits.callback(self._supervisor.stop)
         self._supervisor.start()
+        self._keep_doing(store_watch.look)
+        if database := self._prefect_database:
+            self._keep_doing(lambda: database.watch(self._supervisor.children["prefect"]))
+
+    def _open_store(self) -> StoreWatch:
+        """Opening it also migrates it, before any worker tries."""
+        self._exits.enter_context(store_in_service(self.site))
+        try:
+            store = self.site.store
+        except (StoreLost, StoreDamaged) as error:  # nobody may be there to see it refuse
+            StoreWatch(self.site, lambda _: None).report(error)
+            raise
+        self._exits.callback(store.close)
+        return StoreWatch(self.site, self._say, self._exits.enter_context(store.held_open()))
+
+    def _keep_doing(self, step: Callable[[], None]) -> None:
+        stop = threading.Event()
+        thread = threading.Thread(target=repeat, args=(step, WATCH_EVERY_S, stop), daemon=True)
+        thread.start()
+        self._exits.callback(thread.join, GRACE_S)
+        self._exits.callback(stop.set)
 
     def _pages_address(self) -> tuple[str, int]:
         web = self.site.settings.web
@@ -167,6 +198,8 @@ class Service:
 
     def _mind_health(self, child: Child) -> None:
         name = child.program.name
+        if name == "prefect" and self._prefect_database and child.process is None:
+            self._prefect_database.before_start(child)
         if child.deaths >= DEATHS_BEFORE_ALERT:
             evidence = f"It has ended {child.deaths} times in a row: {''.join(child.last_lines)}"
             advice = f"Read {child.log_file}."

@@ -11,21 +11,22 @@ from connectors.store import outbox
 from flows import schedule
 from flows.alerting import DESTINATION_PREFIX, clear_service_alert, raise_service_alert, read_alerts
 from flows.batches import Job, due_now, in_batches, monitor_batch
+from flows.liveness import NO_BROKER, PATIENCE_S, UNDELIVERED, keeps_people_untold
 from flows.service.addresses import is_paused
 from flows.site import Site
 from twin.alerts.alert import WHOLE_SITE
 from twin.errors import SpanwatchError
 from twin.times import iso
 
-PATIENCE_S = 600.0  # a shorter outage of any server is not worth anyone's attention
 TIMEOUT_S = 10.0
-STALLED, UNDELIVERED, NO_BROKER = "schedule-stalled", "delivery-failing", "broker-unreachable"
+_CLOCK_SLACK_S = 60.0  # between the machines of one site
+STALLED = "schedule-stalled"
 
 
 class Watchdog:
     def __init__(self, site: Site, patience_s: float = PATIENCE_S) -> None:
         self._site, self._patience_s = site, patience_s
-        self._expected_since = self._broker_seen = time.time()
+        self._expected_since, self._broker_seen = time.time(), time.monotonic()
         self._covered = 0.0  # when it last ran the schedule's work itself
 
     def mind_schedule(self) -> None:
@@ -33,7 +34,7 @@ class Watchdog:
         site = self._site
         if is_paused(site.state_folder):
             self._expected_since = time.time()
-        progress = schedule.last_progress(site)
+        progress = _past(schedule.last_progress(site))
         if not self._is_stalled(progress):
             if progress > self._expected_since:
                 clear_service_alert(site, None, STALLED)
@@ -56,7 +57,7 @@ class Watchdog:
         stuck = {
             backlog.destination: backlog
             for backlog in backlogs
-            if backlog.last_error and time.time() - backlog.oldest > self._patience_s
+            if backlog.last_error and abs(time.time() - backlog.oldest) > self._patience_s
             if self._is_in_use(backlog.destination)
         }
         for destination, backlog in stuck.items():
@@ -72,11 +73,8 @@ class Watchdog:
     def beat(self) -> None:
         """Silent when no bridge is being checked, or when an alert cannot reach its people."""
         site = self._site
-        unheard = any(
-            alert.check == UNDELIVERED and alert.location.startswith(DESTINATION_PREFIX)
-            for alert in read_alerts(site, WHOLE_SITE)
-        )
-        last_check = max(schedule.last_progress(site), self._covered)
+        unheard = any(map(keeps_people_untold, read_alerts(site, WHOLE_SITE)))
+        last_check = max(_past(schedule.last_progress(site)), _past(self._covered))
         healthy = not unheard and not self._is_stalled(last_check + self._patience_s)
         self._tell_broker(healthy)
         if healthy and (url := site.settings.heartbeat.url):
@@ -98,16 +96,22 @@ class Watchdog:
                 reached = True  # even if it then refuses the topic
                 publisher.publish(site.settings.heartbeat.topic, beat)
         except BrokerUnavailable as error:
-            if not reached and time.time() - self._broker_seen > self._patience_s:
+            if not reached and time.monotonic() - self._broker_seen > self._patience_s:
                 advice = "No readings arrive over MQTT until it is back."
                 raise_service_alert(site, None, NO_BROKER, str(error), advice)
         if reached:
-            self._broker_seen = time.time()
+            self._broker_seen = time.monotonic()
             clear_service_alert(site, None, NO_BROKER)
 
     def _is_stalled(self, progress: float) -> bool:
+        self._expected_since = min(self._expected_since, time.time())
         return time.time() - max(progress, self._expected_since) > self._patience_s
 
     def _is_in_use(self, destination: str) -> bool:
         route = destination.removeprefix(DESTINATION_PREFIX)
         return route == destination or route in self._site.settings.routes
+
+
+def _past(instant: float) -> float:
+    """A time from the future was noted by a clock that has been put back, and proves nothing."""
+    return instant if instant <= time.time() + _CLOCK_SLACK_S else 0.0

@@ -55,6 +55,7 @@ def ingestion(worker: Worker) -> None:
 def alerts(worker: Worker) -> None:
     from flows.alerting import queue_overdue
     from flows.notifying import deliver_route
+    from flows.record.holding import mind_holding_area
     from flows.service.urgent import run_urgent, warm_up
     from flows.service.watchdog import Watchdog
 
@@ -64,6 +65,7 @@ def alerts(worker: Worker) -> None:
     warm_up(site)
     worker.every(0.2, partial(run_urgent, site))
     worker.every(60, partial(queue_overdue, site))
+    worker.every(10, partial(mind_holding_area, site))
     worker.every(60, watchdog.mind_schedule)
     worker.every(60, watchdog.mind_outbox)
     worker.every(site.settings.heartbeat.interval, watchdog.beat)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import getpass
 from collections.abc import Sequence
 from datetime import UTC, tzinfo
 from functools import cache, partial
@@ -14,10 +13,13 @@ import click
 from flows.site import Site
 from spanwatch.commands.common import (
     json_option,
+    name_of,
+    note_option,
     print_json,
     print_table,
     say,
     site_option,
+    who_option,
     with_site,
 )
 
@@ -26,8 +28,6 @@ if TYPE_CHECKING:
 
 KINDS = click.Choice(["structure", "sensor", "service"])
 ids_argument = click.argument("alert_ids", metavar="ID...", type=int, nargs=-1, required=True)
-who_option = click.option("--by", "who", help="Your name, for the record. Default: your login.")
-note_option = click.option("--note", default="", help="A remark, for the record.")
 
 
 @click.group("alerts", invoke_without_command=True)
@@ -165,13 +165,6 @@ def unsilence(site: Site, bridge_id: str) -> None:
 def _existing(site: Site) -> Site:
     site.bridge_ids()  # so that no store is created in a folder that is not a site
     return site
-
-
-def name_of(given: str | None) -> str:
-    try:
-        return (given or "").strip() or getpass.getuser()
-    except (KeyError, OSError):
-        raise click.UsageError("this account has no name; give yours with --by") from None
 
 
 def _zone(site: Site, bridge_id: str) -> tzinfo:

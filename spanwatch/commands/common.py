@@ -1,5 +1,6 @@
 """Options and output that the commands share."""
 
+import getpass
 import json
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -13,6 +14,8 @@ from flows.site import Site
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print JSON: SI units and UTC times."
 )
+who_option = click.option("--by", "who", help="Your name, for the record. Default: your login.")
+note_option = click.option("--note", default="", help="A remark, for the record.")
 site_option = click.option(
     "--site",
     "site_folder",
@@ -30,6 +33,14 @@ def with_site(command: Callable[..., None]) -> Callable[..., None]:
         command(site=Site(site_folder or root.params.get("site_folder")), **arguments)
 
     return site_option(run)
+
+
+def name_of(given: str | None) -> str:
+    """Return the name given with `--by`, or else the user's login."""
+    try:
+        return (given or "").strip() or getpass.getuser()
+    except (KeyError, OSError):
+        raise click.UsageError("this account has no name; give yours with --by") from None
 
 
 def print_json(document: object) -> None:

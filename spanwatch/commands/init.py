@@ -21,10 +21,18 @@ EXAMPLES = ("vt-mockup", "three-span")
     show_default=True,
     help="The bridge file to start from: one simple span, or three continuous ones.",
 )
+@click.option(
+    "--new-store",
+    is_flag=True,
+    help="Only start an empty record, in a site whose store is lost or damaged.",
+)
 @with_site
-def command(site: Site, folder: Path | None, example: str) -> None:
+def command(site: Site, folder: Path | None, example: str, new_store: bool) -> None:
     """Make a site, with commented settings and a bridge file to edit. Nothing is overwritten."""
     site = Site(folder) if folder else site
+    if new_store:
+        _start_afresh(site)
+        return
     packaged = files("spanwatch") / "examples"
     contents = {
         "spanwatch.toml": (packaged / "settings.toml.template").read_bytes(),
@@ -41,6 +49,14 @@ def command(site: Site, folder: Path | None, example: str) -> None:
         raise InputError(f"{error.filename}: cannot be created: {error.strerror}") from None
     there = "" if site.folder == Path.cwd().resolve() else f"In {site.folder}: "
     click.echo(f"\n{there}Describe your bridge in bridges/, then run `spanwatch check` and `up`.")
+
+
+def _start_afresh(site: Site) -> None:
+    from flows.record.store_care import start_afresh
+
+    site.bridge_ids()  # so that no store is made in a folder that is not a site
+    kept = start_afresh(site)
+    click.echo("Started an empty store." + (f" The damaged one is in {kept}." if kept else ""))
 
 
 def _write_new(path: Path, content: bytes) -> str:

@@ -3,8 +3,14 @@
 import click
 
 from flows.site import Site
-from spanwatch.commands.alerts import name_of, who_option
-from spanwatch.commands.common import json_option, print_json, print_table, with_site
+from spanwatch.commands.common import (
+    json_option,
+    name_of,
+    print_json,
+    print_table,
+    who_option,
+    with_site,
+)
 from twin.errors import InputError, SpanwatchError
 
 

@@ -108,7 +108,7 @@ def _chosen(site: Site, bridge_id: str | None, ids: tuple[int, ...] = ()) -> lis
     site.bridge_ids()  # so that no store is made in a folder that is not a site
     with site.store.read() as connection:
         held = refusals.listed(connection, bridge_id)
-    if bridge_id and not held:
+    if bridge_id and not held and bridge_id not in site.listed_ids():
         site.bridge_file(bridge_id)
     if unknown := set(ids) - {each.id for each in held}:
         raise InputError(f"nothing with id {min(unknown)} is held; see `spanwatch refused`")
@@ -116,6 +116,7 @@ def _chosen(site: Site, bridge_id: str | None, ids: tuple[int, ...] = ()) -> lis
 
 
 def _list(site: Site, bridge_id: str | None, as_json: bool) -> None:
+    from connectors.store import refusals
     from connectors.store.text import printable
     from twin.times import iso
 
@@ -131,3 +132,6 @@ def _list(site: Site, bridge_id: str | None, as_json: bool) -> None:
         print_table(list(rows[0]), cells, "><<<<>")
     else:
         click.echo("Nothing is held.")
+    with site.store.read() as connection:
+        if (fill := refusals.fill(connection)).needs_attention:
+            say(f"Warning: {fill}")

@@ -10,6 +10,7 @@ import pytest
 from connectors.notifications.message import Message
 from connectors.store import load_tests, outbox, results
 from flows import alerting
+from flows.checking import check_site
 from flows.monitoring import monitor
 from flows.reanalysis import reanalyze
 from tests.released.write_site import ID, ask
@@ -123,3 +124,14 @@ def test_a_result_that_cannot_be_read_is_made_again(site, kind):
     assert monitor(site, ID).status == "critical"
     with site.store.read() as connection:
         assert results.latest(connection, ID, kind)
+
+
+def test_check_finds_bytes_overwritten_inside_a_waveform(site):
+    site.store.close()
+    with closing(sqlite3.connect(site.store.file)) as connection:
+        (samples,) = connection.execute("SELECT samples FROM waveforms").fetchone()
+    content, inside = site.store.file.read_bytes(), samples[100:132]
+    assert inside in content
+    site.store.file.write_bytes(content.replace(inside, bytes(len(inside))))
+    errors = [remark.message for remark in check_site(site) if remark.level == "error"]
+    assert "1 of its waveforms cannot be read" in errors[0]
