@@ -47,7 +47,7 @@ def catch_up(store: Store, bridge: MonitoredBridge, until: float) -> Rolled:
                 ranges = [(EARLIEST, LATEST)]
             try:
                 if ranges:
-                    spans = _whole_days(connection, bridge, sensor, ranges)
+                    spans = whole_days(connection, bridge, sensor, ranges)
                     parts = [entries_between(stored.converter, sensor, *span) for span in spans]
                     updates[sensor.id] = np.concatenate([np.empty(0, ENTRY), *parts])
             except readings.AmbiguousSource as error:
@@ -82,7 +82,7 @@ def _span(connection: Connection, bridge: MonitoredBridge, until: float) -> tupl
     return (max(min(days), built), max(days)) if max(days) >= built else None
 
 
-def _whole_days(
+def whole_days(
     connection: Connection, bridge: MonitoredBridge, sensor: Sensor, ranges: list[Range]
 ) -> Iterator[Range]:
     """Spans of whole days that cover the ranges' readings, each of a size that fits in memory."""

@@ -2,70 +2,81 @@
 
 import time
 from collections.abc import Sequence
-
-import numpy as np
-from sqlalchemy import Connection
+from contextlib import suppress
+from functools import partial
 
 from connectors import readings
 from connectors.batch import Batch
+from connectors.store.alerts import read_alerts
 from connectors.store.sources import channels_of
 from flows.site import Site
-from twin.arrays import Floats
-from twin.bridge import MonitoredBridge, require_twin
+from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import caseless
-from twin.bridge.sensors import JointGauge, Sensor, SlipGauge, TendonCell
-from twin.calibration.load_cells import SUDDEN
-from twin.checks.movement import is_past_limit
+from twin.bridge.sensors import Sensor
+from twin.checks.registry import urgent_parts
+from twin.checks.urgency import Arrived
 from twin.sensing.conversion import nanoseconds
-from twin.units import HOUR
-
-_ANY_ZONE = 15 * HOUR  # between a wall clock's stamp and UTC
+from twin.sensing.samples import Samples
 
 
 def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
-    """A load cell that has just dropped, or a joint or interface that has just passed its limit."""
+    """Return whether the urgent part of any check finds cause in the batches' fresh readings."""
     bridge = site.bridge(bridge_id)
     fresh_from = nanoseconds(time.time() - bridge.monitoring.stale_after)
     fresh = [batch for batch in batches if len(batch.stamps) and batch.stamps.max() > fresh_from]
-    columns = {
-        name
-        for batch in fresh
-        for column in batch.values
-        for name in bridge.spellings.get(caseless(column), ())
-    }
-    columns |= {log.channels[c] for log in bridge.loggers for c in columns & log.channels.keys()}
+    carried = [(batch, _channels(bridge, batch)) for batch in fresh]
     watched = [
-        sensor
-        for sensor in bridge.sensors
-        if isinstance(sensor, TendonCell | JointGauge | SlipGauge) and channels_of(sensor) & columns
+        (check, urgency, sensor, own)
+        for urgency, check in urgent_parts().items()
+        for sensor in urgency.watched(bridge)
+        if (own := [batch for batch, channels in carried if channels & channels_of(sensor)])
     ]
     if not watched:
         return False
-    start = min(int(b.stamps.min()) - nanoseconds(_ANY_ZONE) * (b.clock != "utc") for b in fresh)
     with site.store.read() as connection:
-        for sensor in watched:
-            values, new = _values(connection, bridge, sensor, max(start, fresh_from))
-            if isinstance(sensor, TendonCell):
-                force = sensor.strands * require_twin(bridge).tendon(sensor.tendon).jacking_force
-                if (np.maximum.accumulate(values) - values > 0.7 * SUDDEN * force).any():
+        stored = readings.StoredReadings(connection, bridge, whole_bridge=len(watched) > 1)
+        for check, urgency, sensor, own in watched:
+            with suppress(readings.AmbiguousSource):  # which the scheduled run reports
+                start = max(_first_time(stored, sensor, own), fresh_from)
+                arrived = Arrived(bridge, start, partial(_plausible, stored, sensor))
+                if urgency.is_urgent(sensor, arrived) and not _is_known(stored, check, sensor):
                     return True
-            elif (np.diff(is_past_limit(bridge, sensor, values), prepend=0)[new:] > 0).any():
-                return True
     return False
 
 
-def _values(
-    connection: Connection, bridge: MonitoredBridge, sensor: Sensor, start: int
-) -> tuple[Floats, int]:
-    """The plausible ones from the last before `start`, with the index of the first that is not."""
+def _channels(bridge: MonitoredBridge, batch: Batch) -> set[str]:
+    names = {name for column in batch.values for name in bridge.spellings.get(caseless(column), ())}
+    return names | {log.channels[n] for log in bridge.loggers for n in names & log.channels.keys()}
+
+
+def _first_time(stored: readings.StoredReadings, sensor: Sensor, batches: Sequence[Batch]) -> int:
+    """The earliest of the batches' stamps, by the clocks of the sensor's own loggers."""
+    times = (
+        int(source.origin.clock.to_utc(batch.stamps).min())
+        for source in stored.sources(sensor, *channels_of(sensor))
+        for batch in batches
+        if (source.arrival.clock == "local") == (batch.clock == "local")
+    )
+    return min(times, default=min(int(batch.stamps.min()) for batch in batches))
+
+
+def _plausible(stored: readings.StoredReadings, sensor: Sensor, start: int) -> Samples:
+    """The plausible readings from the last before `start`, if there is a recent one."""
     low, high = sensor.plausible_range
-    try:
-        earlier = readings.last_time(connection, bridge, sensor, start) or start
-        for since in (earlier, earlier - nanoseconds(bridge.monitoring.stale_after)):
-            samples = readings.converted(connection, bridge, sensor, since)
-            samples = samples[(samples.values >= low) & (samples.values <= high)]
-            if new := int(np.searchsorted(samples.times, start)):
-                return samples.values[new - 1 :], 1
-    except readings.AmbiguousSource:  # the scheduled run reports it
-        return np.empty(0), 0
-    return samples.values, 0
+    earlier = readings.last_time(stored.connection, stored.bridge, sensor, start)
+    samples = stored.converter.convert(sensor, earlier or start)
+    is_plausible = (samples.values >= low) & (samples.values <= high)
+    if earlier and not is_plausible[:1].all():
+        stale_after = nanoseconds(stored.bridge.monitoring.stale_after)
+        samples = stored.converter.convert(sensor, earlier - stale_after)
+        is_plausible = (samples.values >= low) & (samples.values <= high)
+    samples = samples[is_plausible]
+    return samples[max(int(samples.times.searchsorted(start)) - 1, 0) :]
+
+
+def _is_known(stored: readings.StoredReadings, check: str, sensor: Sensor) -> bool:
+    """A gauge that hovers at a limit whose critical alert is open asks for no further runs."""
+    return any(
+        (alert.check, alert.location, alert.severity) == (check, sensor.id, "critical")
+        for alert in read_alerts(stored.connection, stored.bridge.id)
+    )

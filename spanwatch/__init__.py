@@ -10,6 +10,7 @@ from spanwatch import _clashes  # noqa: F401  (first, since the imports below wo
 from spanwatch._bridge import Bridge, load_bridge, predict
 from spanwatch._results import (
     Alert,
+    Backtest,
     Check,
     Imported,
     Prediction,
@@ -23,6 +24,7 @@ from twin.errors import InputError, SpanwatchError
 
 __all__ = [
     "Alert",
+    "Backtest",
     "Bridge",
     "Check",
     "Imported",

@@ -28,6 +28,11 @@ class Bridge:
     sensors: tuple[str, ...]
     _description: Description = field(repr=False)
 
+    @property
+    def has_twin(self) -> bool:
+        """False for a bridge of sensors alone."""
+        return bool(self.spans_m)
+
 
 def load_bridge(path: FilePath) -> Bridge:
     """Read and validate a bridge file. An `InputError` names the key at fault."""

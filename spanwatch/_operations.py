@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from connectors.store.tally import Tally
     from flows.batches import Outcome
     from flows.importing import Imported
+    from flows.monitor.backtesting import Backtested
     from twin.analysis.factors import Ensemble
     from twin.analysis.section_state import State
     from twin.bridge import Bridge, MonitoredBridge
@@ -110,6 +111,26 @@ def monitor(
         for instant, bridge_ids in by_instant.items()
         for outcome in run_monitoring(site, bridge_ids, instant, recalibrate=recalibrate)
     ]
+
+
+def backtest(
+    site: Site,
+    bridge_id: str,
+    start: str | None,
+    until: str | None,
+    every: str,
+    on_run: Callable[[int, int], None] | None = None,
+) -> Backtested:
+    """A time without a zone is the bridge's own."""
+    from flows.monitor.backtesting import backtest_bridge
+    from twin.times import parse_instant
+    from twin.units import DURATION, parse_quantity
+
+    bridge, seconds = site.bridge(bridge_id), parse_quantity(every, DURATION)
+    if seconds < 1:
+        raise InputError(f'"{every}" is too short a time between runs; give a second or more')
+    first, last = (None if t is None else parse_instant(t, bridge.zone) for t in (start, until))
+    return backtest_bridge(site, bridge, first, last, seconds, on_run)
 
 
 def import_document(results: Sequence[Imported]) -> dict[str, Any]:

@@ -59,6 +59,20 @@ class SensorHealth(TypedDict):
     advice: str
     since: str | None
     last_reading: str | None
+    cause: str | None  # where the alert is that it shares with other sensors
+    smallest_step: float | None  # that would now be found, in `unit`
+    smallest_trend: float | None  # over 30 days
+    unit: str
+
+
+class LeftOut(TypedDict):
+    """Readings that were left out. None is from the first reading, or while it lasts."""
+
+    sensor: str
+    start: str | None
+    until: str | None
+    reason: str
+    by_file: bool  # under the sensor's `exclude`, and not by screening
 
 
 class Status(TypedDict):
@@ -68,6 +82,8 @@ class Status(TypedDict):
     checks: list[Check]
     stresses: list[State]
     sensors: list[SensorHealth]
+    has_twin: bool | None  # False for a bridge of sensors alone; None before the first run
+    left_out: list[LeftOut]
     design_checks: NotRequired[list[Check]]  # after a run
     reason: NotRequired[str]  # why no run vouches for the present
 
@@ -89,6 +105,41 @@ class Alert(TypedDict):
     acknowledged_by: str | None
     resolved_at: str | None
     resolved_by: str | None
+
+
+class AlertEvent(TypedDict):
+    at: str
+    action: str
+    note: str
+
+
+class BacktestAlert(Alert):
+    """As the last run left it. Its `id` counts from 1 within the backtest."""
+
+    worst_severity: Literal["warning", "critical"]
+    first_evidence: str
+    active_s: float
+    events: list[AlertEvent]
+
+
+class CheckCoverage(TypedDict):
+    check: str
+    location: str
+    runs_judged: int  # in which it was not unknown
+
+
+Backtest = TypedDict(
+    "Backtest",
+    {
+        "bridge": str,
+        "from": str,
+        "until": str,
+        "every_s": float,
+        "runs": int,
+        "alerts": list[BacktestAlert],
+        "checks": list[CheckCoverage],
+    },
+)
 
 
 class Counts(TypedDict):

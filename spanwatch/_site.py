@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack, cast
 
@@ -20,7 +21,7 @@ from spanwatch._arguments import (
 )
 from spanwatch._bridge import Bridge, bridge_of, prediction
 from spanwatch._operations import plain
-from spanwatch._results import Alert, Imported, Prediction, Reanalysis, Status
+from spanwatch._results import Alert, Backtest, Imported, Prediction, Reanalysis, Status
 from twin.errors import InputError
 
 if TYPE_CHECKING:
@@ -150,6 +151,23 @@ class Site:
                 raise outcome.error
             standing = standing_after_run(site, bridge, outcome.assessment, live=as_of is None)
         return cast(Status, plain(standing_document(standing)))
+
+    def backtest(
+        self,
+        bridge: str,
+        *,
+        start: Time | None = None,
+        until: Time | None = None,
+        every: str | timedelta = "1 day",
+    ) -> Backtest:
+        """The alerts that the stored record would have raised, with a run `every` so often.
+
+        It changes nothing in the store and notifies nobody.
+        """
+        apart = f"{every.total_seconds()} s" if isinstance(every, timedelta) else every
+        with self._opened() as site:
+            tested = _operations.backtest(site, bridge, _text(start), _text(until), apart)
+        return cast(Backtest, plain(tested.as_json()))
 
     def status(self, bridge: str) -> Status:
         """The latest run's results. Nothing is `ok` that a run no longer vouches for."""

@@ -14,6 +14,7 @@ from flows.site import Site
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import SectionStrainGauge, Sensor
 from twin.calibration.review import Review
+from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
 from twin.fatigue.transfer import LineFigures
 from twin.health.findings import Fault
@@ -50,12 +51,17 @@ class StoreArchive(Archive):
         with self._store.read() as connection:
             return rollups.read_record(connection, self.bridge, first_day, until)
 
-    def readings(self, sensor: Sensor, start: float) -> Samples:
+    def readings(self, sensor: Sensor, start: float, end: float | None = None) -> Samples:
         if sensor.id in self._rolled.problems:  # which its health reports
             return Samples.empty()
-        span = nanoseconds(start), nanoseconds(self.until) + 1
+        span = nanoseconds(start), nanoseconds(self.until) + 1 if end is None else nanoseconds(end)
         with self._store.read() as connection:
             return readings.converted(connection, self.bridge, sensor, *span)
+
+    def previous(self) -> Assessment | None:
+        with self._store.read() as connection:
+            kept = results.latest(connection, self.bridge.id, "assessment")
+        return kept.result if kept and kept.result.as_of <= self.as_of else None
 
     def contacts(self, recent: Record) -> dict[str, Contact]:
         with self._store.read() as connection:

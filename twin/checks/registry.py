@@ -7,8 +7,10 @@ from twin.checks.movement import movement_checks
 from twin.checks.precompression import precompression_checks
 from twin.checks.result import RANK, CheckResult
 from twin.checks.section_strain import strain_checks
+from twin.checks.sensor_limits import limit_checks
 from twin.checks.situation import Situation
 from twin.checks.tendon_force import tendon_checks
+from twin.checks.urgency import CRITICAL_LIMIT, MOVEMENT_PAST_LIMIT, SUDDEN_DROP, Urgency
 from twin.units import Shown
 
 Find = Callable[[Situation], Iterable[CheckResult]]
@@ -27,6 +29,7 @@ class Entry:
     quantity: Shown | None = None  # how its figures are shown; by default, as they stand
     advice: str = ""  # for a result that is a warning or critical, and gives none of its own
     find: Find | None = None  # checks that are found together name the same function
+    urgent: Urgency | None = None  # which new readings ask for a run at once
 
 
 def _traffic_checks(situation: Situation) -> list[CheckResult]:
@@ -55,6 +58,7 @@ CHECKS = {
         advice="Inspect the tendon and its anchorages, and the joints along it. Record a real loss "
         "under the tendon's `losses`, or a replaced cell under the sensor's `changes`.",
         find=tendon_checks,
+        urgent=SUDDEN_DROP,
     ),
     "joint-opening": Entry(
         "Joint opening",
@@ -66,6 +70,7 @@ CHECKS = {
         quantity="movement",
         advice="Inspect the joint for cracking and leakage, and the tendons that cross it.",
         find=movement_checks,
+        urgent=MOVEMENT_PAST_LIMIT,
     ),
     "joint-precompression": Entry(
         "Joint precompression",
@@ -91,6 +96,7 @@ CHECKS = {
         quantity="movement",
         advice="Inspect the joint's shear key, and watch the panels as a truck crosses.",
         find=movement_checks,
+        urgent=MOVEMENT_PAST_LIMIT,
     ),
     "interface-slip": Entry(
         "Deck slip",
@@ -102,6 +108,20 @@ CHECKS = {
         quantity="movement",
         advice="Inspect the haunch and the shear pockets near the gauge.",
         find=movement_checks,
+        urgent=MOVEMENT_PAST_LIMIT,
+    ),
+    "sensor-limit": Entry(
+        "Sensor limit",
+        "sensor",
+        "A critical limit has been passed at {}",
+        "A warning limit has been passed at {}",
+        "The sensor's worst believable reading, or change, in its last two days of readings and "
+        "since the run before.",
+        "The sensor's own `limits`.",
+        advice="Look at the sensor's readings and those near it, and inspect the structure there. "
+        "Put readings that are known to be wrong under the sensor's `exclude`.",
+        find=limit_checks,
+        urgent=CRITICAL_LIMIT,
     ),
     "unexplained-strain": Entry(
         "Unexplained strain",
@@ -196,6 +216,11 @@ def entry(check: str) -> Entry:
 
 def order(check: str) -> int:
     return _ORDER.get(check, len(_ORDER))
+
+
+def urgent_parts() -> dict[Urgency, str]:
+    """Return each urgent part once, with the last check that names it."""
+    return {each.urgent: check for check, each in CHECKS.items() if each.urgent}
 
 
 def run_checks(situation: Situation, without: Collection[str] = ()) -> tuple[CheckResult, ...]:

@@ -9,6 +9,7 @@ from twin.bridge.sensors import Sensor
 from twin.bridge.steel import TendonLoss
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
+from twin.checks.assessment import Assessment
 from twin.checks.cell_state import CellState
 from twin.checks.result import Basis, CheckResult
 from twin.health.evidence import Evidence
@@ -18,8 +19,11 @@ from twin.sensing.samples import Samples
 
 
 class Readings(Protocol):
-    def readings(self, sensor: Sensor, start: float) -> Samples:
-        """Its converted readings from `start` to the time of the run, in SI, as they came."""
+    def readings(self, sensor: Sensor, start: float, end: float | None = None) -> Samples:
+        """Its converted readings from `start` to `end` or the time of the run, in SI."""
+
+    def previous(self) -> Assessment | None:
+        """The assessment of the run before this one, if there was one."""
 
     def traffic_checks(self, bridge: Bridge, review: Review) -> list[CheckResult]:
         """The checks that rest on counted cycles."""

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.calibration.review import Review, review
+from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
 from twin.health.screening import Screening, screen
 from twin.health.verdicts import Contact
@@ -71,8 +72,12 @@ class Archive(ABC):
         """The rollups up to and including the instant `until`."""
 
     @abstractmethod
-    def readings(self, sensor: Sensor, start: float) -> Samples:
-        """Its converted readings from `start` to the time of the run, in SI, as they came."""
+    def readings(self, sensor: Sensor, start: float, end: float | None = None) -> Samples:
+        """Its converted readings from `start` to `end` or the time of the run, in SI."""
+
+    @abstractmethod
+    def previous(self) -> Assessment | None:
+        """The assessment of the run before this one, if there was one."""
 
     @abstractmethod
     def contacts(self, recent: Record) -> dict[str, Contact]:

@@ -9,6 +9,7 @@ import numpy as np
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.calibration.review import Review
+from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
 from twin.health.verdicts import Contact
 from twin.loadtests.evidence import LoadTestEvidence
@@ -51,8 +52,9 @@ class Replay:
             sensor.id: entries_between(self.converter, sensor) for sensor in slow_sensors(bridge)
         }
         self.kept: dict[Derived, tuple[str, Any]] = {}
+        self.previous: Assessment | None = None  # which a backtest keeps up to date
 
-    def at(self, as_of: float) -> "ReplayArchive":
+    def at(self, as_of: float) -> Archive:
         return ReplayArchive(self, as_of)
 
 
@@ -79,9 +81,12 @@ class ReplayArchive(Archive):
     def record(self, first_day: int, until: float) -> Record:
         return Record.of(self._entries, first_day, int(until // DAY) + 1)
 
-    def readings(self, sensor: Sensor, start: float) -> Samples:
-        converter = self._replay.converter
-        return converter.convert(sensor, nanoseconds(start), nanoseconds(self.until) + 1)
+    def readings(self, sensor: Sensor, start: float, end: float | None = None) -> Samples:
+        stop = nanoseconds(self.until) + 1 if end is None else nanoseconds(end)
+        return self._replay.converter.convert(sensor, nanoseconds(start), stop)
+
+    def previous(self) -> Assessment | None:
+        return self._replay.previous
 
     def contacts(self, recent: Record) -> dict[str, Contact]:
         found = {}

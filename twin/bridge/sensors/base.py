@@ -12,7 +12,7 @@ from pydantic import Field, field_validator, model_validator
 from twin import reading_units, units
 from twin.arrays import Floats
 from twin.bridge.fields import Distance, Instant, KeyProblem, Name, Number, Position, Table
-from twin.bridge.sensors.limits import SensorLimits
+from twin.bridge.sensors.limits import SensorLimits, Threshold
 from twin.errors import InputError
 
 Factor = Annotated[Number, Field(gt=0)]
@@ -131,9 +131,15 @@ class BaseSensor(Table):
         if any(later.at <= earlier.at for earlier, later in pairwise(self.changes)):
             raise KeyProblem("changes", "list them in order of time")
         _at("least_change", lambda: self.smallest_reported)
-        if limits := self.limits:
-            _at("limits", lambda: limits.thresholds(self.quantity.parse))
+        _at("limits", lambda: self.thresholds)
         return self
+
+    @property
+    def thresholds(self) -> tuple[Threshold, ...]:
+        """Its `limits`, in SI."""
+        if self.limits is None:
+            return ()
+        return tuple(self.limits.thresholds(self.quantity.parse, self.oscillates))
 
     @property
     def quantity(self) -> Quantity:
