@@ -7,7 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.codes.aci_215_1994 import aci_215_limit
-from twin.cracking.strand_range import cracked_change, decompression_moment, uncracked_change
+from twin.cracking.strand_range import (
+    cracked_change,
+    decompression_moment,
+    strand_stress_change,
+    uncracked_change,
+)
 from twin.materials.aci_209 import Aci209
 from twin.materials.concrete import Mix
 from twin.sections.elastic import ConcretePart, Properties, Section, SteelLayer
@@ -118,6 +123,14 @@ def _design_1_from_its_shape() -> Iterator[Comparison]:
         yield case.row(f"soffit strain {when} live load (µε)", bottom, ours, miss=miss)
     stress_range = LOWEST_STRAND.modulus * np.ptp(strain.at(LOWEST_STRAND.height))
     yield case.row("partially cracked range (ksi)", 12.11, stress_range / KSI)
+
+    name = "Design 1 from its shape, as the fatigue checks compute it"
+    case = Case(SUBJECT, name, WYFFELS + "Table 2.4", 0.02)
+    design = DESIGNS[0]
+    girder = replace(section.girder, bottom_stress=design.bottom_stress * PSI)
+    sustained = replace(section, concrete=(girder, *section.concrete[1:]))
+    change = strand_stress_change(sustained, LOWEST_STRAND, design.live_moment * KIP_FT)
+    yield case.row("cracked (ksi)", design.ranges[2], change.cracked.item() / KSI)
 
 
 def comparisons() -> Iterator[Comparison]:

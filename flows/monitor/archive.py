@@ -19,6 +19,7 @@ from twin.checks.result import CheckResult
 from twin.fatigue.transfer import LineFigures
 from twin.health.findings import Fault
 from twin.health.verdicts import Contact
+from twin.line.girder_line import known_cracks
 from twin.monitoring.archive import Archive, Derived, Result
 from twin.monitoring.assessing import latest_stage
 from twin.sensing.conversion import nanoseconds
@@ -71,7 +72,7 @@ class StoreArchive(Archive):
         """The girder lines are analysed for the start of each day and after each stage."""
         as_of, ensemble = self.as_of, review.calibration.ensemble
         cracks = [crack for test in self.tests for crack in test.cracks]
-        found = [crack for crack in (*bridge.cracks, *cracks) if crack.found <= as_of]
+        found = known_cracks(bridge, as_of, cracks)
         instant = latest_stage(as_of // DAY * DAY, list(review.stages), as_of)
         lines: LineFigures = self.result("lines", (instant, found), dict)
         known = sum(map(len, lines.values()))

@@ -58,7 +58,9 @@ def post_tensioning(question: Question) -> Iterator[Listing]:
     until = question.latest
     years = (until - bridge.completed) / YEAR
     title = f"Post-tensioning that keeps the joints closed for {years:.3g} years"
-    if not (bridge.joints and bridge.deck and bridge.deck.tendons):
+    if not (
+        bridge.joints and bridge.deck and any(t.stressed <= until for t in bridge.deck.tendons)
+    ):
         advice = "Give one trial tendon in `deck.tendons`; only its count of strands is changed."
         yield Listing("post_tensioning", title, notes=[advice if bridge.joints else _NO_JOINTS])
         return

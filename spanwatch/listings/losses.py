@@ -17,9 +17,9 @@ def losses(question: Question) -> Iterator[Listing]:
         "Losses count from just before release. Set `net` beside the time-step result. The code "
         "estimates use the file's concrete, and take the span as simple."
     ]
-    if not codes_cover(bridge):
-        notes.append("The code estimates do not cover tendons in the girder or a replaced deck.")
     lines = [question.line_at(at) for at in question.times]
+    if not all(map(codes_cover, lines)):
+        notes.append("The code estimates do not cover tendons in the girder or a replaced deck.")
     for station, x in enumerate(question.stations):
         if (strands := bonded_strands(lines[0], station)) is None:
             notes.append(f"No strand is bonded at {bridge.display['position'](x)}.")

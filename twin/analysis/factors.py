@@ -60,13 +60,13 @@ class Ensemble:
         return all(np.all(values == 1) for values in self._factors.values())
 
     def median(self) -> "Ensemble":
-        """One set, of each factor's median."""
-        return Ensemble({factor: np.median(values) for factor, values in self._factors.items()})
+        """Return one set of each factor's median, which for mirrored pairs is their centre."""
 
-    def after_median(self) -> "Ensemble":
-        """The median set, and then these."""
-        full = {f: np.broadcast_to(values, self.size) for f, values in self._factors.items()}
-        return Ensemble({f: np.append(np.median(values), values) for f, values in full.items()})
+        def middle(values: Floats) -> Floats:
+            ordered = np.sort(values)
+            return np.asarray(np.sqrt(ordered[(len(values) - 1) // 2] * ordered[len(values) // 2]))
+
+        return Ensemble({factor: middle(values) for factor, values in self._factors.items()})
 
     def warped(self, days: Floats, process: Process, of: str) -> Floats:
         """(sets, days): the time at which to read a code's curve, freeing its speed and shape."""

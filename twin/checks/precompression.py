@@ -36,7 +36,9 @@ def precompression_check(
     status: Status = "ok"
     foreseen = joint.reaches_limit(as_of, horizon) is not None
     if value <= joint.limit:
-        status, since = "critical", joint.reaches_limit(bridge.completed, as_of)
+        # A repair may have ended an earlier spell below the limit.
+        sound = joint.times[(joint.times < as_of) & (joint.value > joint.limit)]
+        status, since = "critical", joint.reaches_limit(sound.max(initial=bridge.completed), as_of)
     elif foreseen or (low <= joint.limit and (basis == "calibrated" or not lacking)):
         status = "warning"
     elif lacking:

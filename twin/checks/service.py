@@ -1,7 +1,7 @@
 """Stresses in girders, deck and joints under permanent loads, HL-93 and a temperature gradient."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -125,9 +125,10 @@ def _subjects(line: GirderLine) -> Iterator[tuple[Rule, str, list[int]]]:
 def _spreads(
     bridge: Bridge, instant: float, findings: list[_Finding], ensemble: Ensemble | None
 ) -> dict[_Finding, Floats]:
-    """The 5th, 50th and 95th percentile of each finding's stress.
+    """The 5th and 95th percentile of each finding's stress.
 
-    A coarse analysis gives each set's difference from the median set, in which its error cancels.
+    A coarse analysis gives their distances from the median, in which its error cancels. The stress
+    itself stays that of the median set, so it does not depend on which sets were drawn.
     """
     spreads: dict[_Finding, Floats] = {}
     if ensemble is None or ensemble.size == 1:
@@ -136,14 +137,14 @@ def _spreads(
         here = [found for found in findings if found.line == line]
         x, station = np.unique([found.x for found in here], return_inverse=True)
         member = build_member(bridge, line, x, segments_per_span=2, follow_kinks=False)
-        history = analyse(member, instant, ensemble.after_median(), steps_per_decade=2)
+        history = analyse(member, instant, ensemble, steps_per_decade=2)
         faces = {
             role: [history.at(history.stress(role, y), instant)[:, 0] for y in history.faces(role)]
             for role in {found.rule.role for found in here}
         }
         for found, at in zip(here, station, strict=True):
             stress = faces[found.rule.role][found.face][:, at]
-            spreads[found] = found.stress + np.percentile(stress[1:] - stress[0], [5, 50, 95])
+            spreads[found] = found.stress + np.percentile(stress, [5, 95]) - np.median(stress)
     return spreads
 
 
@@ -151,8 +152,6 @@ def _result(
     bridge: Bridge, found: _Finding, spread: Floats | None, basis: Basis, measured: bool
 ) -> CheckResult:
     rule = found.rule
-    if spread is not None:
-        found = replace(found, sustained=found.sustained + float(spread[1]) - found.stress)
     status: Status = "ok"
     if found.excess > 0:
         status = "critical"
@@ -164,7 +163,7 @@ def _result(
         status=status,
         value=found.stress / MPA,
         low=None if spread is None else float(spread[0]) / MPA,
-        high=None if spread is None else float(spread[2]) / MPA,
+        high=None if spread is None else float(spread[1]) / MPA,
         limit=rule.limit / MPA,
         unit="MPa",
         basis=basis,

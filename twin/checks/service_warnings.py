@@ -53,11 +53,12 @@ def _structure(bridge: Bridge) -> Iterator[str]:
     if bridge.skew:
         yield f"skew: {abs(degrees(bridge.skew)):.3g}° is analysed as square in bending"
     girder, deck = bridge.girder, bridge.deck
-    if deck and bridge.continuity and not deck.tendons:
+    as_built = {tendon for tendon in bridge.tendons if tendon.stressed <= bridge.completed}
+    if deck and bridge.continuity and as_built.isdisjoint(deck.tendons):
         yield (
             "deck: with no tendons of its own it may crack over the piers, but it is analysed as "
             "uncracked, which overstates the moments there and understates those in the spans"
         )
     strands = girder.strands or any(variant.strands for variant in girder.variants)
-    if girder.material == "concrete" and not (strands or girder.tendons):
+    if girder.material == "concrete" and not strands and as_built.isdisjoint(girder.tendons):
         yield "girder: without prestress it will crack, but it is analysed as uncracked"

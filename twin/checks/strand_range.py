@@ -24,9 +24,11 @@ _SETTLED_BELOW = 0.95
 _NEARLY_OPEN = 0.8  # of the strain at which a crack opens
 
 
-def has_prestressed_girders(bridge: Bridge) -> bool:
+def has_prestressed_girders(bridge: Bridge, instant: float) -> bool:
+    """Return whether they have strands, or a tendon that is stressed by `instant`."""
     girder = bridge.girder
-    return bool(girder.tendons) or any(table.strands for table in (girder, *girder.variants))
+    stressed = any(tendon.stressed <= instant for tendon in girder.tendons)
+    return stressed or any(table.strands for table in (girder, *girder.variants))
 
 
 def range_limit(bridge: Bridge, steel: LowestSteel, cracked: bool) -> float:

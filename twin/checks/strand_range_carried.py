@@ -101,8 +101,10 @@ def governing_check(ranges: SteelRanges, evidence: GaugeTraffic) -> CheckResult:
     )
 
 
-def joints_with_tendons(bridge: Bridge) -> list[Joint]:
-    extents = [t.extent(bridge.length) for t in bridge.deck.tendons] if bridge.deck else []
+def joints_with_tendons(bridge: Bridge, instant: float) -> list[Joint]:
+    """Return the joints that are crossed by a tendon that is stressed by `instant`."""
+    tendons = bridge.deck.tendons if bridge.deck else ()
+    extents = [tendon.extent(bridge.length) for tendon in tendons if tendon.stressed <= instant]
     return [j for j in bridge.joints if any(start <= j.x <= end for start, end in extents)]
 
 
@@ -111,10 +113,10 @@ def joint_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> Iterator[CheckR
     limit, show = bridge.limits.strand_stress_range, bridge.display["steel_stress"]
     tendons = [tendon.id for tendon in bridge.deck.tendons] if bridge.deck else []
     layers = [s for s in line.member.steel if s.kind == "tendon" and s.name in tendons]
-    for joint in joints_with_tendons(bridge):
+    for joint in joints_with_tendons(bridge, line.instant):
         station = line.station(joint.x)
         here = line.in_mesh(station)
-        crossing = [layer for layer in layers if layer.area[here] > 0]
+        crossing = [layer for layer in layers if layer.area[here] > 0 and layer.joins <= line.event]
         try:
             figures = [ranges.at_joint(station, s, evidence.greatest or 0.0) for s in crossing]
         except SpanwatchError as error:

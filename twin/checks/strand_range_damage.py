@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from twin.bridge import Bridge
 from twin.checks.result import CheckResult, Status
 from twin.checks.strand_range import GAUGE_ADVICE, no_figure
 from twin.checks.strand_range_carried import basis_of, cracking
@@ -26,6 +27,12 @@ def damage_unknown(line: str, reason: str) -> list[CheckResult]:
     ]
 
 
+def _first_traffic(bridge: Bridge) -> float:
+    """The strands' cycles count from here. No repair starts them again, not even a new deck."""
+    opened = bridge.completed if bridge.opened is None else bridge.opened
+    return min(opened, bridge.former_deck.composite) if bridge.former_deck else opened
+
+
 def damage_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> list[CheckResult]:
     """Unmonitored time, past and future, is taken to carry the traffic of the monitored days."""
     line, bridge, lifetime = ranges.line, ranges.line.bridge, evidence.lifetime
@@ -36,7 +43,7 @@ def damage_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> list[CheckResu
     histogram = lifetime.histogram
     strains, per_second = histogram.ranges, histogram.cycles / monitored
     cracks = cracking(ranges, evidence)
-    age = line.as_of - bridge.completed
+    age = max(line.as_of - _first_traffic(bridge), monitored)
     sections = {}
     for station, steel in enumerate(line.lowest_steel):
         if steel is None:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from twin.analysis.member import Event
-from twin.bridge import Bridge
 from twin.line.girder_line import GirderLine
 from twin.losses import LOSS_METHODS
 from twin.losses.breakdown import Losses
@@ -30,15 +29,16 @@ def strand_stress(line: GirderLine, station: int, instant: float) -> float:
     return float(np.average(stresses, weights=list(areas.values())))
 
 
-def codes_cover(bridge: Bridge) -> bool:
-    """Return False for tendons in the girder or a replaced deck, which the formulas leave out."""
-    return not (bridge.girder.tendons or bridge.former_deck)
+def codes_cover(line: GirderLine) -> bool:
+    """Return False with a former deck or a stressed girder tendon, which the formulas leave out."""
+    stressed = any(tendon.stressed <= line.instant for tendon in line.bridge.girder.tendons)
+    return not (stressed or line.bridge.former_deck)
 
 
 def code_losses(line: GirderLine, station: int) -> dict[str, Losses]:
     """Return the losses (Pa) by each method's name; none where the methods do not apply."""
     strands = bonded_strands(line, station)
-    if strands is None or not codes_cover(line.bridge):
+    if strands is None or not codes_cover(line):
         return {}
     section = _pretensioned_section(line, station, strands)
     return {name: method(section) for name, method in LOSS_METHODS.items()}

@@ -47,7 +47,9 @@ def joint_history(
     """Return the compression (Pa) at completion, at `times` and at every step between."""
     x, until = [joint.x for joint in bridge.joints], max(bridge.completed, *times)
     histories = [analyse(build_member(bridge, line, x), until, ensemble) for line in lines]
-    steps = np.concatenate([times, *(history.timeline.ends for history in histories)])
+    # A joint is at its lowest just before a repair.
+    eves = [event.time - 1 for history in histories for event in history.timeline.events]
+    steps = np.concatenate([times, eves, *(history.timeline.ends for history in histories)])
     steps = np.unique(np.clip(steps, bridge.completed, until))
     faces = [[-h.at(h.stress("deck", y), steps)[0] for y in h.faces("deck")] for h in histories]
     return JointHistory(steps, np.array(faces))
@@ -63,6 +65,8 @@ class Trial:
 class StrandSearch:
     """The deck's tendons keep their proportions, paths, dates and force on each strand.
 
+    Those that are stressed after `until` are left out.
+
     Criterion 0 is each joint's sustained limit; criterion 1 is no tension under HL-93 and the
     design gradient, as in the check `joint-stress`.
     """
@@ -71,7 +75,8 @@ class StrandSearch:
         self, bridge: Bridge, lines: list[str], until: float, ensemble: Ensemble | None
     ) -> None:
         assert bridge.deck
-        self.bridge, self.deck = bridge, bridge.deck
+        stressed = tuple(tendon for tendon in bridge.deck.tendons if tendon.stressed <= until)
+        self.bridge, self.deck = bridge, bridge.deck.model_copy(update={"tendons": stressed})
         self.lines, self.until, self.ensemble = lines, until, ensemble
         self.given = max(tendon.count for tendon in self.deck.tendons)
         self._trials: dict[int, Trial] = {}

@@ -62,7 +62,7 @@ def warnings(
                 "corroded ends have failed by slip, which no shear method predicts"
             )
     for line in lines:
-        for pier in line.line.continuous_piers:
+        for pier in line.continuous_piers:
             if line.nearest(bridge.supports[pier]).moment.total > 0:
                 yield (
                     f"the permanent moment at pier {pier} is sagging; the joint there is taken to "

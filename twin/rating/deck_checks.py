@@ -34,11 +34,11 @@ def pockets(
     groups = [g for g in bridge.rating.pockets if not g.lines or line.name in g.lines]
     placed = sorted(((x, group) for group in groups for x in group.x), key=lambda pair: pair[0])
     for index, (x, group) in enumerate(placed):
-        station, (start, end) = line.nearest(x), _unit(bridge, x)
+        station, (start, end) = line.nearest(x), _unit(line, x)
         gaps = [
             placed[other][0] - x
             for other in (index - 1, index + 1)
-            if 0 <= other < len(placed) and _unit(bridge, placed[other][0]) == (start, end)
+            if 0 <= other < len(placed) and _unit(line, placed[other][0]) == (start, end)
         ]
         before = next((-gap / 2 for gap in gaps if gap < 0), x - start)
         beyond = next((gap / 2 for gap in gaps if gap > 0), end - x)
@@ -56,19 +56,18 @@ def pockets(
         sheet = deck.interface_shear(pocket, forces.shear, depth)
         yield DeckCheck("interface shear", line.name, x, sheet)
         if group.connectors == "studs":
-            yield DeckCheck(
-                "stud fatigue", line.name, x, _fatigue(bridge, station, pocket, fatigue)
-            )
+            yield DeckCheck("stud fatigue", line.name, x, _fatigue(line, station, pocket, fatigue))
         if gaps and resistance.shear_section:
             angle = lrfd_general(resistance.shear_section, forces)["θ"]
             sheet = deck.pocket_spacing(max(map(abs, gaps)), depth, angle)
             yield DeckCheck("pocket spacing", line.name, x, sheet)
 
 
-def _unit(bridge: Bridge, x: float) -> tuple[float, float]:
+def _unit(line: RatedLine, x: float) -> tuple[float, float]:
     """The ends of the girders that are continuous with the one at `x`."""
+    bridge = line.bridge
     span, reach = bridge.span_at(x), bridge.girder.end_projection
-    ends = [index for index in range(len(bridge.supports)) if index not in bridge.continuous_piers]
+    ends = [index for index in range(len(bridge.supports)) if index not in line.continuous_piers]
     first, last = max(i for i in ends if i <= span), min(i for i in ends if i > span)
     return bridge.supports[first] - reach, bridge.supports[last] + reach
 
@@ -87,15 +86,15 @@ def _pocket(bridge: Bridge, station: Station, group: Pockets, length: float) -> 
 
 
 def _fatigue(
-    bridge: Bridge, station: Station, pocket: deck.Pocket, placings: Sequence[Placing]
+    line: RatedLine, station: Station, pocket: deck.Pocket, placings: Sequence[Placing]
 ) -> Sheet:
     shears = {p.extreme: p.shear for p in placings if p.station is station}
     shear_range = FATIGUE.load_factor * (shears[GREATEST_SHEAR] - shears[LEAST_SHEAR])
-    cycles = None
+    bridge, cycles = line.bridge, None
     if bridge.rating.trucks_per_day is not None:
         # AASHTO LRFD (2012) Table 6.6.1.2.5-2, with every truck in one lane.
         short = bridge.spans[station.span] <= 40 * FOOT
-        per_truck = 2.0 if short else 1.5 if bridge.continuous_piers else 1.0
+        per_truck = 2.0 if short else 1.5 if line.continuous_piers else 1.0
         cycles = bridge.service_life / DAY * bridge.rating.trucks_per_day * per_truck
     return deck.stud_fatigue(pocket, shear_range, station.slab_shear_flow, cycles)
 

@@ -42,6 +42,7 @@ class RatedLine:
             raise InputError(f"a rating takes one parameter set, not {ensemble.size}")
         self.bridge, self.name, self.x, self.instant = bridge, name, x, instant
         self.line = line = GirderLine(bridge, name, [*x, *(x + STEP)], instant, ensemble, cracks)
+        self.continuous_piers = line.continuous_piers
         self.member, history, now = line.member, line.history, line.event
         parts, steel = line.member.parts, line.member.steel
         self._acting = [i for i, part in enumerate(parts) if part.composite <= now < part.leaves]
@@ -72,7 +73,7 @@ class RatedLine:
     def _link_bearings(self) -> None:
         bridge = self.bridge
         for index, support in enumerate(bridge.supports):
-            for inward in (1, -1) if index not in bridge.continuous_piers else ():
+            for inward in (1, -1) if index not in self.continuous_piers else ():
                 x = support + inward * critical_distance(bridge)
                 if 0 < x < bridge.length:
                     crack = bearing_crack(bridge, bridge.girder_at(self.name, x))

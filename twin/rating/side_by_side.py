@@ -100,7 +100,7 @@ def _by_code(resistance: Resistance, mixed: bool) -> Iterator[Capacity]:
 
 
 def _whole_member(line: RatedLine, station: Station, sense: Sense) -> Sheet:
-    piers = line.bridge.continuous_piers
+    piers = line.continuous_piers
     if sense < 0 or station.span in piers or station.span + 1 in piers:
         raise InputError("the whole-member analysis is for simple spans")
     stations = [other for other in line.stations if other.span == station.span]
@@ -147,7 +147,7 @@ def _shear(placing: Placing) -> SideBySide:
 def _near_support(line: RatedLine, x: float, point_load: float | None) -> Iterator[SideBySide]:
     """At the nearest free end, for the load itself or one at two effective depths from it."""
     bridge, x = line.bridge, x if point_load is None else point_load
-    ends = [s for index, s in enumerate(bridge.supports) if index not in bridge.continuous_piers]
+    ends = [s for index, s in enumerate(bridge.supports) if index not in line.continuous_piers]
     support = min(ends, key=lambda end: abs(end - x))
     first = line.first_section(support, 1 if x > support else -1)
     reach = 2 * first.resistance(1).flexure.effective_depth

@@ -37,7 +37,7 @@ def why_no_shear(lines: Sequence[RatedLine]) -> str | None:
 
 def why_no_hogging(lines: Sequence[RatedLine]) -> str | None:
     for line in lines:
-        for pier in line.line.continuous_piers:
+        for pier in line.continuous_piers:
             if line.nearest(line.bridge.supports[pier]).resistance(-1).flexure.tension < 1e4:
                 return f"no steel crosses the top of pier {pier}; give the `deck.bars` over it"
     return None

@@ -168,3 +168,11 @@ def test_alarms_rest_on_the_cracked_ranges_of_predict():
     found = ranges.cracked(middle, line.lowest_steel[middle], strains).diagonal() / MPA
     low, high = row["partially_cracked_mpa"], row["cracked_mpa"]
     assert found == approx([(low + high) / 2, low, high], rel=0.005)
+
+
+def test_a_test_on_other_supports_gives_the_stress_on_the_bridges_own_bearings():
+    """So its gap to `predict`, which calibration closes, is the gap that the test itself shows."""
+    moved = load_test(supports=["4 ft", "35 ft"]).prestress
+    sheet = moved.sheets[0]
+    assert sheet["σ,twin"] < STATE.girder_bottom - 100 * PSI
+    assert moved.concrete_stress.value - (sheet["σ"] - sheet["σ,twin"]) == SOFFIT
