@@ -6,11 +6,13 @@ these functions raise `AmbiguousSource`.
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from sqlalchemy import Connection
 
-from connectors.store import timeline
+from connectors.store import early_rows, timeline
 from connectors.store.sources import (
     AmbiguousSource,
     Source,
@@ -76,8 +78,30 @@ class StoredReadings:
                     candidates = self.by_channel.get(channel, [])
                 else:
                     candidates = stored_sources(self.connection, self.bridge, [channel])
-                self._sources[sensor.id, channel] = sources_of(self.bridge, sensor, candidates)
+                own = sources_of(self.bridge, sensor, candidates)
+                times = early_rows.Times(self.connection, own)
+                if (start := early_rows.beginning(self.bridge, [sensor], times)) > EARLIEST:
+                    own = [replace(source, beginning=start) for source in own]
+                self._sources[sensor.id, channel] = own
         return [source for channel in channels for source in self._sources[sensor.id, channel]]
+
+    def passed_over(self, sensor: Sensor) -> tuple[int, int] | None:
+        """Return the times of the first and last of its readings that are too early to count."""
+        found: list[int | None] = []
+        with suppress(AmbiguousSource):  # which whoever reads the sensor meets
+            for source in self.sources(sensor, *channels_of(sensor)):
+                if source.beginning > EARLIEST:
+                    whole = early_rows.Times(self.connection, [replace(source, beginning=EARLIEST)])
+                    if (last := whole.last(EARLIEST, source.beginning)) is not None:
+                        found += [whole.first(EARLIEST), last]
+        times = [time for time in found if time is not None]
+        return (min(times), max(times)) if times else None
+
+    def digest_key(self, sensor: Sensor) -> str:
+        """Return `reading_digest_key`, changed also by any readings being passed over."""
+        both = filter(None, (sensor, thermometer_of(self.bridge, sensor)))
+        spans = filter(None, map(self.passed_over, both))
+        return reading_digest_key(self.bridge, sensor) + "".join(f">{last}" for _, last in spans)
 
     def between(self, sensor: Sensor, channel: str, start: int, end: int) -> Samples:
         if (samples := self._read.get((sensor.id, channel, start, end))) is None:
@@ -200,6 +224,8 @@ def _what_converts(bridge: MonitoredBridge, sensor: Sensor) -> list[object]:
         del dated["note"]
     entry = {key: value for key, value in entry.items() if value or key not in _OPTIONAL}
     facts: list[object] = [entry]
+    if bridge.monitoring.readings_from is not None:
+        facts.append(bridge.monitoring.readings_from)
     channels = channels_of(sensor)
     mapped_from = (
         c for each in bridge.loggers for c, to in each.channels.items() if to in channels

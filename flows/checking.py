@@ -14,8 +14,10 @@ from connectors.store import outbox, refusals
 from connectors.store.integrity import check_store
 from dashboards.grafana.api import Grafana
 from dashboards.grafana.names import FLEET_UID
+from flows.alerting import readable_bridge
 from flows.orchestration.api import PrefectApi
 from flows.record import roster
+from flows.record.early_rows import describe_passed_over
 from flows.site import Site
 from flows.stream_checks import TIMEOUT_S, check_influx, check_mqtt
 from twin.bridge import Bridge
@@ -100,6 +102,8 @@ def _store(site: Site) -> Lines:
     for bridge_id in listed:
         if bridge_id not in site.files():
             yield "error", str(roster.missing_file(site, bridge_id))
+        elif readable_bridge(site, bridge_id) and (early := describe_passed_over(site, bridge_id)):
+            yield "warning", f"{bridge_id}: {early}"
     if fill.needs_attention:
         yield "warning", f"{fill} See `spanwatch refused`"
     for backlog in backlogs:

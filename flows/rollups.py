@@ -32,12 +32,9 @@ def catch_up(store: Store, bridge: MonitoredBridge, until: float) -> Rolled:
     Every reading is rolled up, but what is returned knows of none after `until`.
     """
     problems, fresh, updates = {}, set(), {}
-    keys = {
-        s.id: f"{readings.reading_digest_key(bridge, s)} {s.plausible_range}"
-        for s in slow_sensors(bridge)
-    }
     with store.read() as connection:
         stored = readings.StoredReadings(connection, bridge, whole_bridge=True)
+        keys = {s.id: f"{stored.digest_key(s)} {s.plausible_range}" for s in slow_sensors(bridge)}
         pending = changes.pending_in(stored, CONSUMER, slow_sensors(bridge))
         done = rollups.progress(connection, bridge.id)
         for sensor in slow_sensors(bridge):

@@ -3,7 +3,7 @@
 import csv
 import io
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -60,8 +60,16 @@ def ahead_warning(times: Ints) -> list[str]:
     return ["some readings are dated in the future; check the logger's clock and the date order"]
 
 
-def as_refusals(rows: Batch) -> Iterator[Refusal]:
-    """As small CSV files, which can be replayed once the clock has been corrected."""
+def why_impossible(stamp: int) -> str:
+    fault = "before 1900" if stamp < 0 else f"more than {FUTURE_DAYS} days in the future"
+    return f"{fault}; a wrong clock is mended by [[loggers.clock]]"
+
+
+def as_refusals(rows: Batch, why: Callable[[int], str]) -> Iterator[Refusal]:
+    """As small CSV files, which can be replayed once the clock has been corrected.
+
+    `why` says what is wrong with a stamp.
+    """
     for start in range(0, len(rows.stamps), _ROWS_PER_REFUSAL):
         part = rows.rows(slice(start, start + _ROWS_PER_REFUSAL))
         times = np.datetime_as_string(part.stamps.astype("datetime64[ns]")).tolist()
@@ -73,9 +81,7 @@ def as_refusals(rows: Batch) -> Iterator[Refusal]:
         columns = (column.tolist() for column in part.values.values())
         table.writerows(zip((each + zone for each in times), *columns, strict=True))
         stamp = int(part.stamps[0])
-        fault = "before 1900" if stamp < 0 else f"more than {FUTURE_DAYS} days in the future"
-        reason = f"{shown(stamp)} is {fault}; a wrong clock is mended by [[loggers.clock]]"
-        yield Refusal(reason, text.getvalue().encode())
+        yield Refusal(f"{shown(stamp)} is {why(stamp)}", text.getvalue().encode())
 
 
 def from_refusal(content: bytes, station: str) -> Batch:

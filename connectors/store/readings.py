@@ -1,8 +1,9 @@
 """Storing readings: raw, once only, and named as they arrived."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace as edited
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -14,6 +15,7 @@ from connectors.store import (
     admission,
     changes,
     conflicts,
+    early_rows,
     ranges,
     records,
     refusals,
@@ -162,7 +164,10 @@ class _Writer:
             len(batch.stamps)
             and (refused := admission.impossible(batch.stamps, origin.clock)).any()
         ):
-            self._set_aside(batch.rows(refused), arrival)
+            self._set_aside(batch.rows(refused), arrival, admission.why_impossible)
+            batch = batch.rows(~refused)
+        if len(batch.stamps) and (refused := self._too_early(batch, origin)).any():
+            self._set_aside(batch.rows(refused), arrival, partial(self._why_early, origin))
             batch = batch.rows(~refused)
         if not len(batch.stamps):
             return
@@ -209,9 +214,26 @@ class _Writer:
             self.connection.execute(_EXTEND, spans)
         return self.tally
 
-    def _set_aside(self, rows: Batch, arrival: Arrival) -> None:
-        kept = list(admission.as_refusals(rows))
-        refusals.set_aside(
+    def _too_early(self, batch: Batch, origin: Origin) -> Mask:
+        offered = origin.clock.to_utc(batch.stamps)
+        channels = {origin.channel(column) for column in batch.values}
+        # A table's columns mostly share their times, so one of each span will do.
+        sources = {
+            (each.arrival, each.first, each.last): each
+            for channel in channels
+            for each in self.sources[channel]
+        }
+        sensors = (sensor for channel in channels for sensor in self.sensors.get(channel, ()))
+        times = early_rows.Times(self.connection, list(sources.values()), offered)
+        return offered < early_rows.beginning(self.bridge, sensors, times)
+
+    def _why_early(self, origin: Origin, stamp: int) -> str:
+        time = int(origin.clock.to_utc(np.array([stamp]))[0])
+        return f"{early_rows.reason(self.bridge, time)}; {early_rows.ADVICE}"
+
+    def _set_aside(self, rows: Batch, arrival: Arrival, why: Callable[[int], str]) -> None:
+        kept = list(admission.as_refusals(rows, why))
+        dropped = refusals.set_aside(
             self.connection,
             kept,
             bridge_id=self.bridge.id,
@@ -220,6 +242,8 @@ class _Writer:
             settings={"logger": arrival.logger, "station": arrival.station},
         )
         self.tally += Tally(refused=len(rows.stamps), warnings=(kept[0].reason,))
+        if dropped:
+            self.tally += Tally(warnings=("the holding area is full, and has dropped its oldest",))
 
     def _folds(self, batch: Batch, origin: Origin, progress: Progress) -> Mask:
         table = (batch.station, *batch.values)

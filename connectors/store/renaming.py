@@ -15,6 +15,8 @@ from connectors.store.sources import Source, stored_sources
 from connectors.store.statements import insert_ignore
 from twin.bridge import MonitoredBridge
 from twin.errors import InputError
+from twin.sensing.conversion import EARLIEST
+from twin.units import NANOSECONDS
 
 # The new id's own rows in these describe only the readings that it has had, or their progress.
 _REMADE = {
@@ -44,7 +46,8 @@ def rename(connection: Connection, old_id: str, bridge: MonitoredBridge) -> None
             f'"{bridge.id}" has cycle counts whose waveforms have been dropped, so its record '
             "cannot be joined to another"
         )
-    as_old = bridge.model_copy(update={"id": old_id})
+    any_time = bridge.monitoring.model_copy(update={"readings_from": EARLIEST / NANOSECONDS})
+    as_old = bridge.model_copy(update={"id": old_id, "monitoring": any_time})  # none is set aside
     for source in stored_sources(connection, bridge):
         _offer_again(connection, source, as_old, bridge.id)
         for table in (tables.readings, tables.waveforms):

@@ -16,6 +16,7 @@ from twin.bridge.sensors import Sensor
 from twin.errors import InputError
 from twin.reading_units import canonical_unit
 from twin.sensing.clock import LoggerClock
+from twin.sensing.conversion import EARLIEST
 
 UNDECLARED = Logger.model_construct(id="")
 
@@ -75,6 +76,7 @@ class Source:
     first: int  # stamp
     last: int
     origin: Origin
+    beginning: int = EARLIEST  # the corrected time before which its readings are passed over
 
     @property
     def channel(self) -> str:

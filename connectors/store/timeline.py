@@ -38,7 +38,8 @@ def held(connection: Connection, sources: Sequence[Source], ranges: Sequence[Ran
     parts = [(np.empty(0, records.RECORD), np.empty(0, np.int64), np.empty(0, bool))]
     for source in sources:
         clock = source.origin.clock
-        for start, end in ranges:
+        for wanted, end in ranges:
+            start = max(wanted, source.beginning)
             pieces = clock.pieces(source.first, source.last, start, end)
             for first, stop in joined(piece[:2] for piece in pieces):
                 if not len(found := records.load(connection, source.id, first, stop)):
@@ -57,7 +58,7 @@ def samples(connection: Connection, sources: Sequence[Source], start: int, end: 
 
 def outer_bounds(sources: Sequence[Source]) -> Range | None:
     """Times at or before the first record, and at or after the last."""
-    pieces = [p for each in sources for p in each.origin.clock.pieces(each.first, each.last)]
+    pieces = [p for s in sources for p in s.origin.clock.pieces(s.first, s.last, s.beginning)]
     if not pieces:
         return None
     return min(p.first - p.shift for p in pieces), max(p.end - 1 - p.shift for p in pieces)
@@ -69,7 +70,8 @@ def _next_window(
     start, end = span
     found = []
     for source in sources:
-        pieces = list(source.origin.clock.pieces(source.first, source.last, start, end))
+        since = max(start, source.beginning)
+        pieces = list(source.origin.clock.pieces(source.first, source.last, since, end))
         for first, stop, shift in reversed(pieces) if backward else pieces:
             first, stop = max(first, start + shift), min(stop, end + shift)
             if first < stop and (

@@ -62,7 +62,10 @@ class Watchdog:
         }
         for destination, backlog in stuck.items():
             evidence = f"Waiting since {iso(round(backlog.oldest))}: {backlog.last_error}"
-            advice = "Nothing is lost. `spanwatch check` and `spanwatch notify` test the way."
+            advice = (
+                "Nothing is lost. `spanwatch notify --waiting` lists the messages that wait, and "
+                "`spanwatch check` and `spanwatch notify` test the way."
+            )
             raise_service_alert(
                 site, None, UNDELIVERED, evidence, advice, location=destination, severity="warning"
             )

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from twin import units
 from twin.bridge.deck import JointLimit
-from twin.bridge.fields import Duration, Share, Size, Table, quantity
+from twin.bridge.fields import Duration, Instant, Share, Size, Table, quantity
 
 StressRange = Annotated[float, quantity(units.STRESS, 1e6, 1000e6)]
 
@@ -29,3 +29,4 @@ class Monitoring(Table):
     forecast_horizon: Duration = 10 * units.YEAR
     remind_after: Duration = 7 * units.DAY
     waveform_retention: Duration | None = None  # for ever
+    readings_from: Instant | None = None  # by default, found from the structure and the record
