@@ -21,6 +21,7 @@ BENCHMARKS = (
     "recalibration",
     "fleet",
     "soak",
+    "realism",
     "accuracy",
 )
 

@@ -1,11 +1,14 @@
 """Seeded randomness that depends on the time, so that any part of a feed can be made alone."""
 
 import hashlib
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri
 
 from twin.arrays import Floats
+
+Lag = tuple[float, ...]  # time constants in seconds, one after another
 
 
 class Chance:
@@ -35,8 +38,35 @@ class Chance:
 
     def wander(self, times: Floats, shortest: float, longest: float, slope: float = 0.0) -> Floats:
         """A smooth signal of unit variance: waves whose heights grow as period^slope."""
+        periods, heights, phases = self._waves(shortest, longest, slope)
+        return np.asarray(np.sin(2 * np.pi * (times[:, None] / periods + phases)) @ heights)
+
+    def lagged_wander(
+        self, times: Floats, shortest: float, longest: float, lags: Sequence[Lag]
+    ) -> Floats:
+        """The signal of `wander`, with a column for each of the lags."""
+        periods, heights, phases = self._waves(shortest, longest, 0.0)
+        waves = np.exp(2j * np.pi * (times[:, None] / periods + phases))
+        return np.asarray((waves @ np.transpose([heights * gain(g, periods) for g in lags])).imag)
+
+    def meander(self, times: Floats, spacing: float) -> Floats:
+        """A smooth normal signal of unit variance that never repeats, and forgets in `spacing`."""
+        place = times / spacing + self.generator().random()
+        knots, index = np.unique(np.floor(place), return_inverse=True)
+        angle = np.pi / 2 * (place % 1)
+        before, after = self.normal(knots)[index], self.normal(knots + 1)[index]
+        return np.asarray(before * np.cos(angle) + after * np.sin(angle))
+
+    def _waves(self, shortest: float, longest: float, slope: float) -> tuple[Floats, ...]:
         generator = self.generator()
         periods = np.geomspace(shortest, longest, 16) * generator.uniform(0.9, 1.1, 16)
         heights = periods**slope / np.sqrt(np.sum(periods ** (2 * slope)) / 2)
-        phases = 2 * np.pi * (times[:, None] / periods + generator.random(16))
-        return np.asarray(np.sin(phases) @ heights)
+        return periods, heights, generator.random(16)
+
+
+def gain(lag: Lag, periods: Floats | float) -> np.ndarray:
+    """The complex factor on a wave that passes through first-order lags: Π 1/(1 + iωτ)."""
+    factor = np.ones_like(periods, dtype=complex)
+    for time_constant in lag:
+        factor = factor / (1 + 2j * np.pi * time_constant / periods)
+    return factor

@@ -18,7 +18,7 @@ from connectors.mqtt.settings import MqttSettings
 from connectors.mqtt.topics import readings_topic
 from connectors.payloads.native import encode
 from connectors.store.sources import named_logger
-from twin.bridge import Bridge
+from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import parse_logger_zone
 from twin.errors import InputError
 
@@ -40,7 +40,7 @@ def paced(
         yield from batches(earlier, reached)
 
 
-def to_mqtt(settings: MqttSettings, bridge: Bridge, batches: Iterable[Batch]) -> None:
+def to_mqtt(settings: MqttSettings, bridge: MonitoredBridge, batches: Iterable[Batch]) -> None:
     with Publisher(settings) as publisher:
         for batch in batches:
             for payload in encode(batch):
@@ -48,7 +48,7 @@ def to_mqtt(settings: MqttSettings, bridge: Bridge, batches: Iterable[Batch]) ->
 
 
 def to_files(
-    folder: Path, file_format: FileFormat, bridge: Bridge, batches: Iterable[Batch]
+    folder: Path, file_format: FileFormat, bridge: MonitoredBridge, batches: Iterable[Batch]
 ) -> list[Path]:
     """A file for each logger's slow readings and one for its bursts. They grow as the feed runs."""
     files: dict[Path, TextIO] = {}
@@ -86,7 +86,7 @@ def _header(file_format: FileFormat, batch: Batch, station: str, table: str) -> 
     ]
 
 
-def _stamps(file_format: FileFormat, bridge: Bridge, batch: Batch) -> list[str]:
+def _stamps(file_format: FileFormat, bridge: MonitoredBridge, batch: Batch) -> list[str]:
     """UTC in a CSV file; in TOA5, which has no zone, the logger's wall clock."""
     moments = pd.to_datetime(batch.stamps, utc=True)
     if file_format == "toa5":

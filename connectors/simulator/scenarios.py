@@ -2,59 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
 
 import numpy as np
 
-from connectors.simulator.chance import Chance
+from connectors.simulator.faults import FAULT_KINDS, FIELD_FAULTS, FaultKind, GaugeFault, unsuited
+from connectors.simulator.manners import manner_of
 from twin.arrays import Floats
-from twin.bridge import Bridge
+from twin.bridge import Bridge, MonitoredBridge, require_twin
 from twin.bridge.fields import choices
-from twin.bridge.sensors import (
-    JointGauge,
-    SectionStrainGauge,
-    SectionThermometer,
-    SectionWire,
-    Sensor,
-    TendonCell,
-)
+from twin.bridge.sensors import JointGauge, SectionStrainGauge, TendonCell
 from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
 from twin.errors import InputError
-from twin.units import DAY, HOUR, MICROSTRAIN
+from twin.sensing.record import slow_sensors
+from twin.units import DAY
 
-FaultKind = Literal[
-    "dead", "stuck", "spiking", "drifting", "stepped", "out-of-range", "clock-shifted"
-]
-FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
+RAMP_TIME = 30 * DAY
 
 
 @dataclass(frozen=True)
-class GaugeFault:
-    """At a `size` of 1 or -1: a step of 60 µε or 5 °C, as much drift in 90 days, or five hours."""
+class Movement:
+    """A true change of what a sensor measures, in SI: a step, or a ramp that never ends."""
 
     sensor: str
-    kind: FaultKind
     at: float
-    size: float = 1.0
+    size: float
+    each: float | None = None  # the seconds in which a ramp gains its `size`
 
-    def times_read(self, times: Floats) -> Floats:
-        """When the value that is stamped at each time was really there."""
-        if self.kind == "stuck":
-            return np.minimum(times, self.at)
-        shift = 5 * HOUR * self.size if self.kind == "clock-shifted" else 0.0
-        return np.asarray(times - shift * (times >= self.at))
-
-    def error(self, sensor: Sensor, times: Floats, chance: Chance) -> Floats:
-        unit = self.size * (5.0 if isinstance(sensor, SectionThermometer) else 60 * MICROSTRAIN)
-        errors: dict[FaultKind, Floats | float] = {
-            "dead": np.nan,
-            "spiking": np.where(chance.uniform(times) < 0.06, 6 * unit, 0.0),
-            "drifting": unit * (times - self.at) / (90 * DAY),
-            "stepped": unit,
-            "out-of-range": abs(unit) * (30 if isinstance(sensor, SectionThermometer) else 150),
-        }
-        return np.where(times >= self.at, errors.get(self.kind, 0.0), 0.0)
+    def by(self, times: Floats) -> Floats:
+        grown = (times - self.at) / self.each if self.each else 1.0
+        return np.where(times >= self.at, self.size * grown, 0.0)
 
 
 @dataclass(frozen=True)
@@ -64,6 +41,7 @@ class Scenario:
     joint_opening: tuple[str, float] | None = None  # m
     truck_weight: float = 1.0
     faults: tuple[GaugeFault, ...] = ()
+    movements: tuple[Movement, ...] = ()
 
     def applied_to(self, bridge: Bridge) -> Bridge:
         return with_losses(bridge, [self.tendon_loss]) if self.tendon_loss else bridge
@@ -77,8 +55,11 @@ def _chosen(kind: str, target: str | None, names: list[str]) -> str:
     return target or names[0]
 
 
-def tendon_loss(bridge: Bridge, at: float, severity: float | None, target: str | None) -> Scenario:
+def tendon_loss(
+    bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
+) -> Scenario:
     """`severity` is the share lost. A grouted tendon breaks at the joint nearest midspan."""
+    bridge = require_twin(bridge)
     gauged = {sensor.tendon for sensor in bridge.sensors_of(TendonCell)}
     tendons = sorted(bridge.tendons, key=lambda t: (t.is_grouted(at), t.id not in gauged))
     name = _chosen("tendon", target, [tendon.id for tendon in tendons])
@@ -93,9 +74,10 @@ def tendon_loss(bridge: Bridge, at: float, severity: float | None, target: str |
 
 
 def joint_opening(
-    bridge: Bridge, at: float, severity: float | None, target: str | None
+    bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
 ) -> Scenario:
     """`severity` is the opening in mm."""
+    bridge = require_twin(bridge)
     gauged = {sensor.joint for sensor in bridge.sensors_of(JointGauge)}
     joints = sorted((joint.id for joint in bridge.joints), key=lambda name: name not in gauged)
     opening = 1e-3 * (0.3 if severity is None else severity)
@@ -104,7 +86,9 @@ def joint_opening(
     return Scenario(at, joint_opening=(_chosen("joint", target, joints), opening))
 
 
-def heavy_trucks(bridge: Bridge, at: float, severity: float | None, target: str | None) -> Scenario:
+def heavy_trucks(
+    bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
+) -> Scenario:
     """`severity` multiplies every truck's weight."""
     _chosen("strain gauge", None, [s.id for s in bridge.sensors_of(SectionStrainGauge)])
     weight = 6.0 if severity is None else severity
@@ -113,28 +97,77 @@ def heavy_trucks(bridge: Bridge, at: float, severity: float | None, target: str 
     return Scenario(at, truck_weight=weight)
 
 
-def gauge_faults(bridge: Bridge, at: float, severity: float | None, target: str | None) -> Scenario:
+def gauge_faults(
+    bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
+) -> Scenario:
     """`target` is "SENSOR:KIND". Without one, a third of the gauges fail, each in its own way."""
-    names = [s.id for s in bridge.sensors_of(SectionWire)]
-    names += [s.id for s in bridge.sensors_of(SectionThermometer)]
-    _chosen("vibrating-wire gauge or thermometer", None, names)
+    sensors = slow_sensors(bridge)
+    names = [s.id for name in ("strain", "temperature") for s in sensors if s.quantity.name == name]
+    names = names or [sensor.id for sensor in sensors]
+    _chosen("slow sensor", None, names)
     kinds: tuple[FaultKind, ...] = ("stepped", "stuck", "spiking", "dead", "drifting")
     pairs = list(zip(names[1::3] or names, kinds, strict=False))
     if target is not None:
-        sensor, _, kind = target.rpartition(":")
-        if not (known := [each for each in FAULT_KINDS if each == kind]):
-            raise InputError(f"write the target as SENSOR:KIND; {choices(kind, FAULT_KINDS)}")
-        pairs = [(_chosen("vibrating-wire gauge or thermometer", sensor, names), known[0])]
+        pairs = [_named_fault(bridge, target)]
     size = 1.0 if severity is None else severity
     if not 0 < abs(size) < np.inf:
         raise InputError("the severity of a gauge fault is a factor on its size, other than 0")
     return Scenario(at, faults=tuple(GaugeFault(name, kind, at, size) for name, kind in pairs))
 
 
-SCENARIOS: dict[str, Callable[[Bridge, float, float | None, str | None], Scenario]] = {
+def _named_fault(bridge: MonitoredBridge, target: str) -> tuple[str, FaultKind]:
+    name, _, written = target.rpartition(":")
+    kinds: tuple[FaultKind, ...] = (*FAULT_KINDS, *FIELD_FAULTS)
+    kind = next((each for each in kinds if each == written), None)
+    if kind is None:
+        raise InputError(f"write the target as SENSOR:KIND; {choices(written, kinds)}")
+    _chosen("slow sensor", name, [sensor.id for sensor in slow_sensors(bridge)])
+    if needed := unsuited(bridge.sensor(name), kind):
+        raise InputError(f'the fault {kind} needs {needed}, which "{name}" is not')
+    return name, kind
+
+
+def step(
+    bridge: MonitoredBridge,
+    at: float,
+    severity: float | None,
+    target: str | None,
+    each: float | None = None,
+) -> Scenario:
+    """`target` lists sensors with commas. `severity` is in microstrain, mm, degrees or kN.
+
+    Without a target, it moves the first sensor that is watched for change, and all of its type.
+    """
+    sensors = {sensor.id: sensor for sensor in slow_sensors(bridge)}
+    if target is None:
+        watched = [name for name, sensor in sensors.items() if sensor.watched_by]
+        first = sensors[_chosen("sensor that is watched for change", None, watched)]
+        names = [name for name in watched if sensors[name].type == first.type]
+    else:
+        listed = [target] if target in sensors else [name.strip() for name in target.split(",")]
+        names = [_chosen("slow sensor", name, list(sensors)) for name in dict.fromkeys(listed)]
+    if severity is not None and not 0 < abs(severity) < np.inf:
+        raise InputError("the severity of a step or a ramp is its size, other than 0")
+    sizes = {
+        name: severity * sensors[name].quantity.size if severity else manner_of(sensors[name]).step
+        for name in names
+    }
+    return Scenario(at, movements=tuple(Movement(n, at, size, each) for n, size in sizes.items()))
+
+
+def ramp(
+    bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
+) -> Scenario:
+    """As `step`, but the size is gained in each 30 days."""
+    return step(bridge, at, severity, target, RAMP_TIME)
+
+
+SCENARIOS: dict[str, Callable[[MonitoredBridge, float, float | None, str | None], Scenario]] = {
     "healthy": lambda *_: Scenario(),
     "tendon-loss": tendon_loss,
     "joint-opening": joint_opening,
     "heavy-trucks": heavy_trucks,
     "gauge-faults": gauge_faults,
+    "step": step,
+    "ramp": ramp,
 }

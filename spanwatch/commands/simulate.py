@@ -17,9 +17,17 @@ from twin.errors import InputError
 if TYPE_CHECKING:
     from connectors.batch import Batch
     from connectors.simulator.outputs import FileFormat
-    from twin.bridge import Bridge
+    from twin.bridge import MonitoredBridge
 
-SCENARIO_NAMES = ("healthy", "tendon-loss", "joint-opening", "heavy-trucks", "gauge-faults")
+SCENARIO_NAMES = (
+    "healthy",
+    "tendon-loss",
+    "joint-opening",
+    "heavy-trucks",
+    "gauge-faults",
+    "step",
+    "ramp",
+)
 POSITIVE = click.FloatRange(0, 1e9, min_open=True)
 
 
@@ -41,8 +49,10 @@ POSITIVE = click.FloatRange(0, 1e9, min_open=True)
 @click.option("--scenario", type=click.Choice(SCENARIO_NAMES), default="healthy", show_default=True)
 @click.option("--at", "onset", metavar="TIME", help="Of the scenario. Default: 80% of the way.")
 @click.option("--severity", type=float,
-              help="Share of tendon lost, opening in mm, or else a factor.")  # fmt: skip
-@click.option("--target", help="A tendon, a joint, or SENSOR:FAULT.")
+              help="Share of tendon lost, size of a movement, or else a factor.")  # fmt: skip
+@click.option("--target", help="A tendon, a joint, SENSOR:FAULT, or sensors with commas.")
+@click.option("--quiet-gauges", is_flag=True, help="Leave out the wander that real gauges have.")
+@click.option("--no-outages", is_flag=True, help="Leave out the outages of a day or more.")
 @click.option("--load-test", "test_file", type=click.Path(dir_okay=False, path_type=Path),
               help="Write the record that this test file names, in place of a feed.")  # fmt: skip
 @with_site
@@ -62,9 +72,11 @@ def command(
     onset: str | None,
     severity: float | None,
     target: str | None,
+    quiet_gauges: bool,
+    no_outages: bool,
     test_file: Path | None,
 ) -> None:
-    """Make simulated readings of a bridge whose true concrete differs from its file."""
+    """Make simulated readings of every sensor. A twin's true concrete differs from its file."""
     from connectors.simulator.feed import Feed, first_reading
     from connectors.simulator.load_test import write_simulated_test
     from connectors.simulator.outputs import paced
@@ -74,9 +86,9 @@ def command(
     from twin.times import local, parse_instant
     from twin.units import DAY, DURATION, parse_quantity
 
-    bridge, now = require_twin(site.bridge(bridge_id)), time.time()
+    bridge, now = site.bridge(bridge_id), time.time()
     if test_file:
-        truth = Truth.drawn(bridge, seed)
+        truth = Truth.drawn(require_twin(bridge), seed)
         record = write_simulated_test(truth.bridge, test_file, seed, truth.ensemble)
         say(f"Wrote the simulated record {record}")
         return
@@ -84,7 +96,8 @@ def command(
     def instant(written: str) -> float:
         return now if written == "now" else parse_instant(written, bridge.zone)
 
-    first = instant(start) if start else first_reading(bridge)
+    undated = (instant(until) if until else now) - days * DAY
+    first = instant(start) if start else first_reading(bridge, undated)
     speed = speed or (1.0 if start == "now" else None)
     last = instant(until) if until else first + days * DAY
     if not until and speed != 1 and first < now:
@@ -96,16 +109,24 @@ def command(
     if not bridge.sensors:
         raise InputError(f"{bridge.id} has no [[sensors]] to simulate")
     at = instant(onset) if onset else first + 0.8 * (last - first)
-    feed = Feed(bridge, seed, SCENARIOS[scenario](bridge, at, severity, target))
+    chosen = SCENARIOS[scenario](bridge, at, severity, target)
+    # A live feed that began in an outage would send nothing for days.
+    feed = Feed(bridge, seed, chosen, quiet=True, outages=not no_outages and speed != 1)
     source = partial(feed.batches, step=step, trucks_per_day=trucks)
     what = scenario if scenario == "healthy" else f"{scenario} at {local(at, bridge.zone)}"
     say(f"Simulating {local(first, bridge.zone)} to {local(last, bridge.zone)}: {what}.")
+    for since, back in feed.outages.long_ones(first, last):
+        say(f"Nothing is logged from {local(since, bridge.zone)} to {local(back, bridge.zone)}.")
     batches = paced(source, first, last, speed) if speed else source(first, last)
     _send(site, bridge, batches, destination or ("toa5" if output else "mqtt"), output)
 
 
 def _send(
-    site: Site, bridge: Bridge, batches: Iterable[Batch], destination: str, folder: Path | None
+    site: Site,
+    bridge: MonitoredBridge,
+    batches: Iterable[Batch],
+    destination: str,
+    folder: Path | None,
 ) -> None:
     from connectors.influx.client import Influx
     from connectors.influx.raw import write_raw

@@ -126,7 +126,7 @@ def test_the_command_offers_every_scenario_and_each_but_healthy_changes_the_feed
         ("heavy-trucks", -2, None, "factor on"),
         ("heavy-trucks", np.inf, None, "factor on"),
         ("gauge-faults", None, "G1_T_L", "SENSOR:KIND"),
-        ("gauge-faults", None, "LC_B:dead", 'thermometer "LC_B"'),
+        ("gauge-faults", None, "LC_B:dragging", "needs a thermometer"),
         ("gauge-faults", np.nan, None, "factor on"),
     ],
 )
