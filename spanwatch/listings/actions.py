@@ -25,6 +25,7 @@ def loadings(bridge: Bridge) -> dict[str, Loading]:
 
 
 def service(question: Question) -> Iterator[Listing]:
+    """Return the service checks at each time in service."""
     rows: list[list[Cell]] = []
     for at in question.in_service:
         for found in service_checks(question.bridge, at, question.ensemble):
@@ -37,6 +38,7 @@ def service(question: Question) -> Iterator[Listing]:
 
 
 def traffic(question: Question) -> Iterator[Listing]:
+    """Return the line's live-load moments and its influence lines."""
     bridge, title = question.bridge, f"Live-load moments on {question.line}, with impact"
     if not carries_traffic(bridge, question.latest):
         yield Listing("traffic", title, notes=[NO_TRAFFIC])
@@ -69,6 +71,7 @@ def traffic(question: Question) -> Iterator[Listing]:
 
 
 def temperature(question: Question) -> Iterator[Listing]:
+    """Return the stresses under the design gradient, and under any uniform warming."""
     bridge, line = question.bridge, question.line_at(question.latest)
     gradient = line.under_design_gradient
     cases = [("top warmer", gradient, 0), ("top cooler", gradient, 1)]

@@ -14,6 +14,7 @@ from twin.prediction.question import Question
 
 
 def strand_range(question: Question) -> Iterator[Listing]:
+    """Return the lowest bonded strand's stress range under each load, by three methods."""
     bridge, title = question.bridge, f"Stress range of the lowest bonded strand on {question.line}"
     rows: list[list[Cell]] = []
     notes = ["At an open crack the range lies between partially cracked and cracked."]
@@ -42,6 +43,7 @@ def strand_range(question: Question) -> Iterator[Listing]:
 
 
 def cracks(question: Question) -> Iterator[Listing]:
+    """Return what pre-release cracks cost in compression, camber and cracking load."""
     top_cracks = TopCracks(question.bridge, question.line)
     yield _each_crack(question, top_cracks)
     if top_cracks.effects:

@@ -15,6 +15,7 @@ _NO_JOINTS = "The deck has no joints; list them in `deck.joints`."
 
 
 def joints(question: Question) -> Iterator[Listing]:
+    """Return each joint's precompression at the times asked for, and its lowest."""
     bridge, title = question.bridge, "Sustained precompression at the least compressed face"
     if not bridge.joints:
         yield Listing("joints", title, notes=[_NO_JOINTS])
@@ -54,6 +55,7 @@ def joints(question: Question) -> Iterator[Listing]:
 
 
 def post_tensioning(question: Question) -> Iterator[Listing]:
+    """Return the fewest strands that keep the joints closed, by each criterion."""
     bridge = question.bridge
     until = question.latest
     years = (until - bridge.completed) / YEAR

@@ -35,13 +35,14 @@ class Listing:
     notes: Sequence[str] = ()
 
     def as_json(self) -> dict[str, object]:
+        """Return the rows and notes, in the SI multiples that the keys name."""
         keys = [name + _JSON_UNITS.get(kind, ("",))[0] for name, kind in self.columns.items()]
         kinds = self.columns.values()
         rows = [dict(zip(keys, map(_in_json, row, kinds), strict=True)) for row in self.rows]
         return {"rows": rows, "notes": list(self.notes)}
 
     def as_text(self, bridge: Bridge) -> list[list[str]]:
-        """The names of the columns, their units, and then the rows."""
+        """Return the columns' names, their units, and then the rows in the bridge's units."""
         units = {str(kind): unit for kind, unit in bridge.display.items()}
 
         def shown(cell: Cell, kind: Kind) -> str:

@@ -11,6 +11,7 @@ _PARTS = ("elastic_shortening", *_BY_CODE_ALONE, "net")
 
 
 def losses(question: Question) -> Iterator[Listing]:
+    """Return the strands' loss of stress by the time-step analysis and by each code."""
     bridge = question.bridge
     rows: list[list[Cell]] = []
     notes = [

@@ -14,6 +14,7 @@ from twin.prediction.question import Question, middles
 
 
 def states_listing(states: Sequence[State]) -> Listing:
+    """Return a row of stresses and deflection for each state."""
     concrete = ("deck_top", "deck_bottom", "haunch", "girder_top", "girder_bottom")
     columns: dict[str, Kind] = {"at": "time", "x": "position"}
     columns |= dict.fromkeys(concrete, "concrete_stress")
@@ -23,6 +24,7 @@ def states_listing(states: Sequence[State]) -> Listing:
 
 
 def camber(question: Question) -> Iterator[Listing]:
+    """Return each span's camber at midspan, and its change since completion."""
     bridge = question.bridge
     history = question.history_at(middles(bridge))
     states = states_from(bridge, question.line, history, [bridge.completed, *question.times])
@@ -41,6 +43,7 @@ def camber(question: Question) -> Iterator[Listing]:
 
 
 def restraint(question: Question) -> Iterator[Listing]:
+    """Return the moment at each continuous pier, parted by its cause."""
     history, piers = question.history, question.bridge.continuous_piers
     total, grown = (
         history.at(series, question.times)[0]
@@ -58,7 +61,7 @@ def restraint(question: Question) -> Iterator[Listing]:
 
 
 def wobble(bridge: Bridge, readings: Sequence[tuple[str, float, float]]) -> Listing:
-    """From a tendon's id, and the forces at the live and the dead end of one strand."""
+    """Return wobble, from a tendon's id and the forces (N) at a strand's live and dead ends."""
     tendons, rows = {tendon.id: tendon for tendon in bridge.tendons}, []
     for name, live, dead in readings:
         if name not in tendons:

@@ -20,7 +20,7 @@ class RecommendedLevels:
 
 
 def is_over_pier(bridge: Bridge, x: float) -> bool:
-    """Whether x is in the negative-moment region beside a continuous pier."""
+    """Return whether x (m) is in the negative-moment region beside a continuous pier."""
     return any(
         -bridge.spans[pier - 1]
         <= (x - bridge.supports[pier]) / _HOGGING_SHARE
@@ -30,11 +30,12 @@ def is_over_pier(bridge: Bridge, x: float) -> bool:
 
 
 def joint_limit(bridge: Bridge, joint: Joint) -> float:
-    """The least sustained precompression that the bridge file allows."""
+    """Return the least sustained precompression (Pa) that the bridge file allows."""
     limits, over_pier = bridge.limits, is_over_pier(bridge, joint.x)
     default = limits.joint_precompression_over_piers if over_pier else limits.joint_precompression
     return default if joint.limit is None else joint.limit
 
 
 def recommended_levels(bridge: Bridge, joint: Joint) -> RecommendedLevels:
+    """Return the precompression (Pa) that research recommends at a joint."""
     return RecommendedLevels((450 if is_over_pier(bridge, joint.x) else 200) * PSI, 250 * PSI)

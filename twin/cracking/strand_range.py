@@ -24,13 +24,13 @@ class StrandStressChange(NamedTuple):
 
 
 def uncracked_change(moments: ArrayLike, section: Properties, strand: SteelLayer) -> Floats:
-    """n·ΔM·(yc − ys)/I, Eqs. 2.1 and 2.2."""
+    """Return the change of stress (Pa) for each moment: n·ΔM·(yc − ys)/I, Eqs. 2.1 and 2.2."""
     concrete = section.stress(np.asarray(moments, dtype=float), strand.height)
     return concrete * strand.modulus / section.modulus
 
 
 def decompression_moment(bottom_stress: float, gross: Properties) -> float:
-    """The added moment that brings the soffit to zero stress; none if it is in tension."""
+    """Return the added moment (N·m) that brings the soffit to zero stress; 0 if in tension."""
     return max(-bottom_stress * gross.inertia / gross.centroid, 0.0)
 
 
@@ -41,7 +41,7 @@ def cracked_change(
     cracked: Properties,
     strand: SteelLayer,
 ) -> Floats:
-    """Eq. 2.4: the gross section up to decompression, the fully cracked one beyond it."""
+    """Return the change (Pa) by Eq. 2.4: gross up to decompression, and fully cracked beyond."""
     closed = np.minimum(np.asarray(moments, dtype=float), decompression)
     opened = np.asarray(moments, dtype=float) - closed
     return uncracked_change(closed, gross, strand) + uncracked_change(opened, cracked, strand)

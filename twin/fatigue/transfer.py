@@ -114,9 +114,11 @@ class GaugedLine(GirderLine):
         return self._envelope.greatest - self._envelope.least
 
     def strain_per_moment(self, station: int, height: float) -> float:
+        """Return the strain at a height (m) for 1 N·m of sagging."""
         return float(self._soffit[station] - self._curvature[station] * height)
 
     def neutral_axis(self, station: int) -> float:
+        """Return the height (m) at which bending causes no strain."""
         return float(self._soffit[station] / self._curvature[station])
 
     @cached_property
@@ -145,20 +147,22 @@ class GaugedLine(GirderLine):
         return abs(self.neutral_axis(self.station(gauge.x)) - gauge.height)
 
     def sees_bending(self, gauge: SectionStrainGauge) -> bool:
+        """Return whether a gauge is far enough from the neutral axis to tell bending."""
         return self._lever(gauge) >= _LEAST_LEVER * self.bridge.depth
 
     def serves(self, gauge: SectionStrainGauge) -> bool:
-        """Whether it sees bending, and not far worse than another gauge of its section."""
+        """Return whether it sees bending, and not far worse than another gauge of its section."""
         best = max(map(self._lever, at_section(self.bridge, gauge)))
         return self.sees_bending(gauge) and self._lever(gauge) >= _LEAST_SHARE * best
 
     def speaks_for_line(self, gauge: SectionStrainGauge) -> bool:
+        """Return whether it serves, and sees enough moment to be carried along the line."""
         swing = self._swings[0]
         enough = swing[self.station(gauge.x)] >= _LEAST_MOMENT * swing.max()
         return bool(enough) and self.serves(gauge)
 
     def stress_per_strain(self, gauge: SectionStrainGauge, steel: LowestSteel) -> Interval:
-        """Ep·(yc − ys)/(yc − yg), at the gauge's own section (Sullivan 2007)."""
+        """Return Ep·(yc − ys)/(yc − yg) in Pa, at the section of the gauge (Sullivan 2007)."""
         axis = self.neutral_axis(self.station(gauge.x))
         value = steel.modulus * abs((axis - steel.height) / (axis - gauge.height))
         per_axis = steel.modulus * (steel.height - gauge.height) / (axis - gauge.height) ** 2
@@ -166,13 +170,14 @@ class GaugedLine(GirderLine):
         return Interval(value, max(value - spread, 0.0), value + spread)
 
     def moments(self, gauge: SectionStrainGauge, station: int) -> Effects:
+        """Return the moments (N·m) at a station for a unit range of strain at the gauge."""
         if gauge.id not in self._moments:
             self._moments[gauge.id] = self._carried(gauge, *self._envelope)
         least, greatest = self._moments[gauge.id]
         return Effects(least[:, station], greatest[:, station])
 
     def unbonded_strain(self, gauge: SectionStrainGauge, tendon: Steel) -> Effects:
-        """The mean strain of the concrete from anchor to anchor, which such a tendon takes."""
+        """Return a tendon's mean strain between its anchors, for a unit range at the gauge."""
         key = (gauge.id, tendon.name)
         if key not in self._unbonded:
             extremes = self._figure(

@@ -25,11 +25,12 @@ class ConcretePart:
     top_stress: float = 0.0
 
     def stress_at(self, heights: Floats) -> Floats:
+        """Return the stress (Pa) at each height (m)."""
         faces = (self.outline.bottom, self.outline.top)
         return np.asarray(np.interp(heights, faces, (self.bottom_stress, self.top_stress)))
 
     def fibres(self, above: float = -inf, slices: int = 1) -> tuple[Floats, Floats]:
-        """Heights and areas of Gauss points, in `slices` strips between each pair of corners."""
+        """Return heights (m) and areas (m²) of Gauss points, in `slices` strips between corners."""
         corners = np.unique(np.maximum([height for height, _ in self.outline.points], above))
         edges = np.unique([np.linspace(*ends, slices + 1) for ends in pairwise(corners)])
         depths = np.diff(edges)[:, None]
@@ -101,6 +102,7 @@ class Section:
         return about(brentq(lambda axis: about(axis).centroid - axis, bottom, top, xtol=1e-9))
 
     def part_at(self, height: float) -> ConcretePart | None:
+        """Return the concrete at a height (m), if there is any."""
         around = (p for p in self.concrete if p.outline.bottom <= height <= p.outline.top)
         return next(around, None)
 

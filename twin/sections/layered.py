@@ -26,6 +26,7 @@ class StrainChange:
     curvature: Floats
 
     def at(self, height: float) -> Floats:
+        """Return the change of strain at a height (m), for each moment."""
         return self.soffit - self.curvature * height
 
 

@@ -8,7 +8,6 @@ import sys
 import pytest
 
 from connectors.store import Store, StoreUnavailable, calibrations
-from flows import calibrations as reviews
 from flows.monitoring import monitor
 from flows.status import current_assessment
 from tests.flows.monitoring.support import (
@@ -32,6 +31,7 @@ from tests.flows.monitoring.support import (
 from tests.flows.service.assessments import events
 from tests.postgres import database_url  # noqa: F401
 from twin.line import girder_line
+from twin.monitoring import archive as reviews
 from twin.units import DAY, HOUR
 
 
