@@ -6,13 +6,14 @@ from math import degrees, log10, pi, radians, sqrt, tan
 import numpy as np
 import pytest
 
-from twin.capacity import deck, development
+from twin.capacity import deck
 from twin.capacity.flexure import aashto_flexure, equations_apply, strain_compatibility
 from twin.capacity.section import UltimateSection
 from twin.capacity.shear import SHEAR_METHODS, Forces, ShearSection, least_shear
 from twin.capacity.sheet import Sheet
 from twin.capacity.strut_and_tie import strut_and_tie
 from twin.capacity.whole_member import whole_member
+from twin.codes import aashto_lrfd_2012
 from twin.errors import InputError
 from twin.units import FOOT, INCH, KIP, KSI
 from validation.capacity_mixed_tendons import bars, concrete, prestressing
@@ -79,10 +80,12 @@ def test_an_unbonded_tendon_stops_at_yield_and_gains_from_hinges():
 
 
 def test_undeveloped_strand_holds_only_what_bond_gives():
-    length = development.strand_development_length(0.153 * INCH**2, 270 * KSI, 150 * KSI, 1, False)
+    length = aashto_lrfd_2012.strand_development_length(
+        0.153 * INCH**2, 270 * KSI, 150 * KSI, 1, False
+    )
     assert length / INCH == pytest.approx(1.6 * 170 * 0.5)
     stresses = [
-        development.developed_stress(x * INCH, 30 * INCH, length, 150 * KSI, 270 * KSI) / KSI
+        aashto_lrfd_2012.developed_stress(x * INCH, 30 * INCH, length, 150 * KSI, 270 * KSI) / KSI
         for x in (-1, 15, 83, 200)
     ]
     assert stresses == pytest.approx([0, 75, 210, 270])
