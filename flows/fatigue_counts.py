@@ -22,7 +22,7 @@ from twin.fatigue.count import Count, Slopes, join
 from twin.fatigue.counting import count_hour
 from twin.fatigue.gauges import gauge_below, strain_gauges
 from twin.fatigue.screening import REACH_NS, Screened, screen
-from twin.sensing.conversion import EARLIEST, LATEST, nanoseconds, periods
+from twin.sensing.conversion import EARLIEST, LATEST, excluded_spans, nanoseconds, periods
 from twin.sensing.samples import Samples
 from twin.units import HOUR_NS, NANOSECONDS
 
@@ -85,7 +85,7 @@ def _whole_hours(ranges: Iterable[Range]) -> list[Range]:
 
 
 def _plan(
-    store: Store, bridge: Bridge, excluded: list[Range]
+    store: Store, bridge: Bridge, not_traffic: list[Range]
 ) -> list[tuple[SectionStrainGauge, Progress]]:
     """Move what has changed from the store's log to each gauge's own list, in one commit."""
     if not (gauges := strain_gauges(bridge)):
@@ -96,6 +96,7 @@ def _plan(
     plan = []
     for gauge in gauges:
         before, key = known.get(gauge.id, Progress()), counting_key(bridge, gauge)
+        excluded = joined([*not_traffic, *excluded_spans(gauge)])
         touched = [*set(before.excluded).symmetric_difference(excluded)]
         for each in filter(None, (gauge, gauge_below(bridge, gauge))):
             touched += pending.ranges.get(each.id, ())
@@ -166,9 +167,13 @@ class _Waveforms:
         self.bridge, self.gauge, self.excluded = bridge, gauge, excluded
         self.samples = converted(connection, bridge, gauge, start, end)
         self.screened = self._screen(gauge, self.samples)
-        self.key_below = _key_below(bridge, gauge)
+        below = gauge_below(bridge, gauge)
+        # Its `exclude` must cost only the slopes of the hours that it touches.
+        whole = below.model_copy(update={"exclude": ()}) if below else None
+        self.key_below = reading_digest_key(bridge, whole) if whole else ""
+        self.excluded_below = excluded_spans(below) if below else []
         self.below: Screened | None = None
-        if (below := gauge_below(bridge, gauge)) and len(self.screened.fast):
+        if below and len(self.screened.fast):
             try:
                 self.below = self._screen(below, converted(connection, bridge, below, start, end))
             except AmbiguousSource:  # which that gauge reports for itself
@@ -191,9 +196,9 @@ class _Waveforms:
         excluded = [(max(s, hour), min(e, hour + HOUR_NS)) for s, e in self.excluded]
         period = [period for period in periods(self.gauge) if period.start <= hour][-1]
         gain = period.scale * float(np.diff(self.gauge.unzeroed(np.array([1.0, 2.0])))[0])
-        return Origin(
-            len(times), slots, [(s, e) for s, e in excluded if s < e], gain, self.key_below
-        )
+        cuts = [(max(s, hour), min(e, hour + HOUR_NS)) for s, e in self.excluded_below]
+        below = self.key_below + "".join(f" {s}-{e}" for s, e in cuts if s < e)
+        return Origin(len(times), slots, [(s, e) for s, e in excluded if s < e], gain, below)
 
     def _in_hour(self, hour: int) -> Samples:
         return self.samples[slice(*np.searchsorted(self.samples.times, (hour, hour + HOUR_NS)))]
@@ -280,7 +285,9 @@ def _drop_counted(
             changes.pending(connection, bridge, name, gauges) for name in (CONSUMER, *wait_for)
         ]
         arrived = [span for each in unseen for spans in each.ranges.values() for span in spans]
-        needed = _whole_hours([*tests, *arrived])
+        # An `exclude` may be taken back. One with no end would keep every waveform for ever.
+        undone = [span for gauge in gauges for span in excluded_spans(gauge) if span[1] < LATEST]
+        needed = _whole_hours([*tests, *undone, *arrived])
         needed += [r for each in progress_of(connection, bridge.id).values() for r in each.waiting]
         keep = [(max(s - REACH_NS, EARLIEST), min(e + REACH_NS, LATEST)) for s, e in needed]
         retention.drop_waveforms(connection, bridge, before, keep=keep)

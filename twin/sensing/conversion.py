@@ -7,7 +7,6 @@ series. Any split of a time range gives the same values as the whole. Times are 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from math import isfinite
 from typing import Protocol
 
 import numpy as np
@@ -36,6 +35,17 @@ def is_excluded(sensor: Sensor, times: Ints) -> Mask:
         start, end = exclusion.span
         found |= (seconds >= start) & (seconds < end)
     return found
+
+
+def excluded_spans(sensor: Sensor) -> list[tuple[int, int]]:
+    """The start and end of each entry of the sensor's `exclude`."""
+    return [
+        (
+            EARLIEST if e.start is None else nanoseconds(e.start),
+            LATEST if e.until is None else nanoseconds(e.until),
+        )
+        for e in sensor.exclude
+    ]
 
 
 class RawSource(Protocol):
@@ -120,10 +130,9 @@ class Converter:
 
     def excluded(self, sensor: Sensor, start: int = EARLIEST, end: int = LATEST) -> Samples:
         """What the readings under the sensor's `exclude` would have given, to show them."""
-        spans = (exclusion.span for exclusion in sensor.exclude)
-        bounds = [[nanoseconds(t) if isfinite(t) else None for t in span] for span in spans]
-        first = max(start, min((EARLIEST if b is None else b for b, _ in bounds), default=LATEST))
-        last = min(end, max((LATEST if b is None else b for _, b in bounds), default=EARLIEST))
+        spans = excluded_spans(sensor)
+        first = max(start, min((since for since, _ in spans), default=LATEST))
+        last = min(end, max((until for _, until in spans), default=EARLIEST))
         samples = self._zeroed(sensor, first, last)
         return samples[is_excluded(sensor, samples.times)]
 

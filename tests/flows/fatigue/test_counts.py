@@ -28,6 +28,7 @@ from tests.postgres import database_url
 from tests.support import ROOT
 from twin.checks.assessment import Assessment
 from twin.fatigue.rainflow import rainflow
+from twin.times import iso
 
 __all__ = ["database_url"]
 
@@ -205,6 +206,24 @@ class TestRetention:
         add(store, self.bridge, *self.bursts)
         update_counts(store, self.bridge)
         assert counted(store, self.bridge, [(DAY, DAY + 9)]) == {60: 1, 80: 1}
+        assert counted(store, self.bridge) == {60: 1, 80: 1, 500: 1}
+
+    def excluding(self, start, end):
+        span = {"from": iso(START + start), "until": iso(START + end)}
+        return bridge_with(soffit={"exclude": [span]}, monitoring=KEEPING_TWO_DAYS)
+
+    def test_a_late_exclusion_takes_out_its_own_hour_and_keeps_the_lifetime(self, store):
+        add(store, self.bridge, *self.bursts)
+        update_counts(store, self.bridge)
+        assert self.kept(store) == 1
+        assert counted(store, self.excluding(2 * DAY, 3 * DAY)) == {60: 1, 80: 1, 500: 1}
+        assert counted(store, self.excluding(DAY, DAY + 9)) == {60: 1, 80: 1}
+        assert counted(store, self.bridge) == {60: 1, 80: 1, 500: 1}
+
+    def test_an_exclusion_keeps_its_waveform_and_can_be_taken_back(self, store):
+        add(store, self.bridge, *self.bursts)
+        assert counted(store, self.excluding(DAY, DAY + 9)) == {60: 1, 80: 1}
+        assert self.kept(store) == 2
         assert counted(store, self.bridge) == {60: 1, 80: 1, 500: 1}
 
     def test_a_corrected_gauge_factor_reaches_old_counts(self, store):
