@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from connectors.spreadsheet_text import as_written
 from twin.bridge.fields import choices
 from twin.bridge.sensor_table import SENSOR_KEYS, SensorTable
 from twin.errors import InputError
@@ -125,7 +126,7 @@ def _decimal_mark(columns: list[_Column], rows: Iterable[list[str]], separator: 
 
 def _value(cell: str, column: _Column, decimal: str | None) -> object:
     if column.key[-1] in _WORDS:
-        return cell.lower() if column.key == ("type",) else cell
+        return cell.lower() if column.key == ("type",) else as_written(cell)
     if cell.lower() in _TRUTHS:
         return _TRUTHS[cell.lower()]
     if cell.startswith(("[", "{")):

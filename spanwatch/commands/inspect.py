@@ -24,14 +24,19 @@ _CLOCKS = {
 
 @click.command("inspect")
 @click.argument("path", metavar="FILE", type=click.Path(path_type=Path))
+@click.option("--table", is_flag=True, help="Print only the proposed table of sensors, as CSV.")
 @with_read_options
 @json_option
 @site_option
-def command(path: Path, options: dict[str, Any], as_json: bool, site_folder: Path | None) -> None:
+def command(
+    path: Path, table: bool, options: dict[str, Any], as_json: bool, site_folder: Path | None
+) -> None:
     """Describe a logger file, and propose sensors for it. Needs no site."""
     from connectors.files import ReadOptions, open_logger_file
     from connectors.files.summary import summarise
 
+    if table and as_json:
+        raise InputError("choose one of --table and --json")
     file = open_logger_file(path, ReadOptions(**options))
     summary = summarise(file)
     refusals = [f"line {r.line}: {r.reason}" if r.line else r.reason for r in summary.refusals]
@@ -40,6 +45,8 @@ def command(path: Path, options: dict[str, Any], as_json: bool, site_folder: Pat
     warnings = [*file.notes, *_findings(file, summary), *refusals]
     if as_json:
         print_json(_document(file, summary, warnings))
+    elif table:
+        _print_sensor_table(summary)
     else:
         _print_summary(file, summary)
         _print_proposals(file, summary, path, options)
@@ -109,18 +116,23 @@ def _print_summary(file: "LoggerFile", summary: "Summary") -> None:
 def _print_proposals(
     file: "LoggerFile", summary: "Summary", path: Path, options: dict[str, Any]
 ) -> None:
-    from connectors.files import proposals
+    from connectors.files.proposals import logger_entry
 
-    entries, unknown = proposals.sensor_entries(summary.channels.values())
-    if unknown and not entries:
-        entries = [proposals.blank_entry(unknown.pop(0))]
+    if not summary.channels:
+        return
+    click.echo('\n# For the bridge file:\n\nsensor_table = "sensors.csv"')
     if file.station or options:
-        entries.insert(0, proposals.logger_entry(file.station, path.name, options))
-    if entries:
-        click.echo(
-            "\n# For the bridge file. Check each type, and fill in the lines that begin with #."
-        )
-    for entry in entries:
+        entry = logger_entry(file.station, path.name, options)
         click.echo("\n" + "\n".join(map(_printable, entry.split("\n"))))
-    if unknown:
-        click.echo(f"\n# No sensor is proposed for: {_printable(', '.join(unknown))}")
+    click.echo(
+        "\n# For sensors.csv beside it; --table prints this alone. Check each type, and do what "
+        "each note asks.\n"
+    )
+    _print_sensor_table(summary)
+
+
+def _print_sensor_table(summary: "Summary") -> None:
+    from connectors.files.proposals import sensor_table
+
+    for line in sensor_table(summary.channels.values()).rstrip("\n").split("\n"):
+        click.echo(_printable(line))

@@ -1,14 +1,14 @@
 """`spanwatch inspect`, as a user runs it."""
 
+import csv
 import json
-import tomllib
 
 from click.testing import CliRunner
 
+from connectors.bridge_file import read_bridge
 from spanwatch.commands.inspect import command
 from tests.connectors.files.samples import TOA5
-from tests.support import mockup_document, spanwatch
-from twin.bridge import parse_bridge
+from tests.support import spanwatch
 
 
 def inspect(folder, text, *flags):
@@ -43,16 +43,47 @@ def test_a_dead_channel_has_no_figures(tmp_path):
     assert (channel["count"], channel["missing"], channel["mean"]) == (0, 1, None)
 
 
+def proposed(folder, header, *flags):
+    rows = f"{header}\n2024-01-01 10:00{',1' * header.count(',')}\n"
+    return list(csv.DictReader(inspect(folder, rows, "--table", *flags).stdout.splitlines()))
+
+
 def test_proposals_complete_a_bridge_file(tmp_path):
-    output = inspect(tmp_path, TOA5.replace('"Temp"', '"T(1) \\ ""x"""'), "--decimal", ".").stdout
-    proposed = tomllib.loads(output[output.index("[[loggers]]") :])
-    wire, thermometer = proposed["sensors"]
-    place = {"line": "G1", "x": "10 ft", "height": "8 in"}
-    document = mockup_document() | {"loggers": proposed["loggers"]}
-    document["sensors"] += [wire | place | {"gauge_factor": 3.304}, thermometer | place]
-    bridge = parse_bridge(document)
-    assert [(s.type, s.reading, s.channels) for s in bridge.sensors[-2:]] == [
+    output = inspect(tmp_path, TOA5.replace('"Temp"', '"=T(1) \\ ""x"""'), "--decimal", ".").stdout
+    entries, _, table = output[output.index("sensor_table") :].partition("# For sensors.csv")
+    (tmp_path / "sensors.csv").write_text(table.partition("\n")[2])
+    text = f'format = 1\nid = "a"\n{entries}'
+    (tmp_path / "a.toml").write_text(text + "[sensor_defaults]\ngauge_factor = 3.304")
+    bridge = read_bridge(tmp_path / "a.toml")
+    assert [(s.type, s.reading, s.channels) for s in bridge.sensors] == [
         ("vibrating-wire", "Hz", ("Freq",)),
-        ("thermocouple", "degC", ('T(1) \\ "x"',)),
+        ("thermistor", "degC", ('=T(1) \\ "x"',)),
     ]
     assert (bridge.loggers[0].id, bridge.loggers[0].decimal) == ("Span 1", ".")
+    assert '"=T' not in table
+
+
+def test_each_new_kind_is_proposed_from_its_unit_and_name(tmp_path):
+    header = "time,P9 [mrad],B1 [mm],Crack 2 [mm],RH [%],Air [degC],A1 [g],F1 [nm],Sun [W/m2]"
+    assert [(row["type"], row["reading"]) for row in proposed(tmp_path, header)] == [
+        ("tiltmeter", "mrad"),
+        ("displacement", "mm"),
+        ("crackmeter", "mm"),
+        ("humidity", "%"),
+        ("air-temperature", "degC"),
+        ("accelerometer", "g"),
+        ("strain-gauge", "nm"),
+        ("other", "W/m2"),
+    ]
+
+
+def test_a_unit_is_never_guessed_and_thermistors_join_their_gauges(tmp_path):
+    rows = proposed(tmp_path, "time,A1_strain,A1_temperature,P_xAxisAngle,P_Temp,S2,T2,S3")
+    assert [(row["type"], row["temperature_channel"]) for row in rows] == [
+        ("vibrating-wire", "A1_temperature"),
+        ("tiltmeter", "P_Temp"),
+        ("", "T2"),
+        ("", ""),
+    ]
+    assert {row["reading"] + row["temperature_reading"] for row in rows} == {""}
+    assert all("reading" in row["note"] for row in rows)
