@@ -135,6 +135,7 @@ def status_document(bridge_id: str, assessment: Assessment | None) -> dict[str, 
     """Return an assessment in SI units and UTC times."""
     if assessment is None:
         empty: dict[str, object] = {key: [] for key in ("checks", "stresses", "sensors")}
+        empty |= {"has_twin": None, "left_out": []}
         return {"bridge": bridge_id, "as_of": None, "status": "unknown"} | empty
     return {
         "bridge": bridge_id,
@@ -147,6 +148,11 @@ def status_document(bridge_id: str, assessment: Assessment | None) -> dict[str, 
             for s in assessment.sensors
         ],
         "design_checks": [_check_document(check) for check in assessment.design_checks],
+        "has_twin": assessment.has_twin,
+        "left_out": [
+            asdict(each) | {"start": _time(each.start), "until": _time(each.until)}
+            for each in assessment.left_out
+        ],
     }
 
 

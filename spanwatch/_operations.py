@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from twin.analysis.factors import Ensemble
     from twin.analysis.section_state import State
     from twin.bridge import Bridge, MonitoredBridge
-    from twin.bridge.sensors import Sensor
     from twin.prediction.question import Question
 
 _SHOW_DAMAGE = ("tendon-force", "unexplained-strain")
@@ -144,15 +143,6 @@ def import_document(results: Sequence[Imported]) -> dict[str, Any]:
         for each in results
     ]
     return counts(sum((each.tally for each in results), Tally())) | {"files": files}
-
-
-def find_sensor(bridge: MonitoredBridge, sensor_id: str) -> Sensor:
-    from twin.bridge.fields import choices
-
-    sensors = {sensor.id: sensor for sensor in bridge.sensors}
-    if sensor_id not in sensors:
-        raise InputError(f'{bridge.id} has no sensor "{sensor_id}"; {choices(sensor_id, sensors)}')
-    return sensors[sensor_id]
 
 
 def stamp(bridge: MonitoredBridge, written: str | None) -> int | None:

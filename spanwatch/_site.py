@@ -109,7 +109,7 @@ class Site:
     ) -> pd.Series[float]:
         """A sensor's readings by UTC time, from `start` and before `until`.
 
-        They are in microstrain, degC, kN or mm, as `attrs["unit"]` says; if `raw`, as received.
+        They are in the unit that `attrs["unit"]` names, such as mm; if `raw`, as received.
         `wire` chooses among the raw wires of a load cell that has several.
         """
         import pandas as pd
@@ -118,7 +118,7 @@ class Site:
 
         with self._opened() as site:
             described = site.bridge(bridge)
-            found = _operations.find_sensor(described, sensor)
+            found = described.sensor(sensor)
             wires = found.channels
             if (wire is not None or (raw and len(wires) > 1)) and not (raw and wire in wires):
                 raise InputError(f"`wire` goes with `raw`, and is one of: {', '.join(wires)}")

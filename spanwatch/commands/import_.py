@@ -95,6 +95,7 @@ def _advice(tally: Tally) -> list[str]:
     if names := sorted(tally.unmapped):
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         lines.append(f"Kept, but read by no sensor: {', '.join(names[:_MOST_NAMED])}{more}.")
+        lines.append("`spanwatch export --unmapped` writes them out.")
     if tally.conflicting:
         lines.append(
             "Some values conflict with those stored for the same time, which stand. "

@@ -13,6 +13,7 @@ from spanwatch.commands.common import json_option, print_json, print_table, with
 
 if TYPE_CHECKING:
     from twin.alerts.standing import Standing
+    from twin.health.state import LeftOut, SensorHealth
 
 
 @click.command("status")
@@ -70,6 +71,8 @@ def print_bridge(standing: Standing) -> None:
         print_fleet([standing])
         return
     click.echo(f"{standing.id}: {standing.status}, as of {iso(round(assessment.as_of))}")
+    if not assessment.has_twin:
+        click.echo("No twin stands behind this: its file lists sensors alone.")
     click.echo(f"{standing.reason}\n" if standing.lapse else "")
     checks = sorted(assessment.checks, key=lambda check: -RANK[check.status])
     rows = [(c.status, c.check, c.location, c.basis, c.reason) for c in checks]
@@ -80,3 +83,30 @@ def print_bridge(standing: Standing) -> None:
     )
     if unsound:
         print_table(("health", "sensor", "evidence"), unsound)
+    _print_detectable(assessment.sensors)
+    _print_left_out(assessment.left_out)
+
+
+def _print_detectable(sensors: Sequence[SensorHealth]) -> None:
+    def figure(value: float | None, unit: str) -> str:
+        return "not yet known" if value is None else f"{float(f'{value:.2g}'):g} {unit}"
+
+    rows = [
+        (s.id, figure(s.smallest_step, s.unit), figure(s.smallest_trend, s.unit))
+        for s in sensors
+        if s.smallest_step is not None or s.smallest_trend is not None
+    ]
+    if rows:
+        click.echo("\nThe smallest change that would now be found")
+        print_table(("sensor", "step", "trend in 30 days"), rows)
+
+
+def _print_left_out(spans: Sequence[LeftOut]) -> None:
+    from twin.times import iso
+
+    def time(instant: float | None, otherwise: str) -> str:
+        return otherwise if instant is None else iso(round(instant))
+
+    if rows := [(s.sensor, time(s.start, "the start"), time(s.until, ""), s.reason) for s in spans]:
+        click.echo("\nReadings left out")
+        print_table(("sensor", "from", "until", "why"), rows)
