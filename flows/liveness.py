@@ -24,6 +24,8 @@ def lapses(site: Site) -> list[str]:
             active = alerts.read_alerts(connection)
     except StoreUnavailable:
         return ["The store cannot be used."]
+    if (note := site.store.damage_note) and note.exists():
+        return ["The store is damaged."]
     failed = {alert.bridge for alert in active if alert.check == RUN_FAILED}
     behind = failed.union(schedule.overdue(site, bridge_ids, runs, time.time(), PATIENCE_S))
     found = sorted({lapse for alert in active if (lapse := _lapse(alert))})

@@ -3,7 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
@@ -70,6 +70,11 @@ class Store:
         command = "spanwatch restore FILE" if self.file else "pg_restore"
         return f"`{command}` puts a backup in its place"
 
+    @property
+    def damage_note(self) -> Path | None:
+        """A file that whoever meets a damaged page leaves, for the process that tells people."""
+        return Path(f"{self.file}.damaged") if self.file else None
+
     def write(self) -> AbstractContextManager[Connection]:
         """One transaction, on disk when the block ends and undone if it raises."""
         return self._transaction("BEGIN IMMEDIATE" if self.file else None)
@@ -115,6 +120,9 @@ class Store:
                 raise self.lost("has been dropped") from error
             unusable = f"the store at {self} cannot be used: {reason}"
             if type(cause) is sqlite3.DatabaseError:
+                with suppress(OSError):
+                    if self.damage_note:
+                        self.damage_note.touch()
                 raise StoreDamaged(f"{unusable} ({self.restore_advice})") from error
             hint = next((f" ({hint})" for sign, hint in _HINTS.items() if sign in reason), "")
             raise StoreUnavailable(unusable + hint) from error
@@ -133,6 +141,10 @@ class Store:
                 f"the store at {self} cannot be used: {error.strerror}"
             ) from None
         if not status.st_size:
+            if status.st_ino == self._inode:
+                # Closing would write the latest pages into it, and it might then pass for a store.
+                with suppress(OSError):
+                    self.file.unlink()
             raise self.lost("is empty")
         if self._inode not in (None, status.st_ino):
             raise self.lost("was exchanged for another file while it was open")

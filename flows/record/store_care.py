@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from connectors.processes import hold_lock
-from connectors.store import StoreDamaged, StoreLost, StoreUnavailable, backup, custody
+from connectors.store import Store, StoreDamaged, StoreLost, StoreUnavailable, backup, custody
 from connectors.store.integrity import check_store
 from connectors.store.urls import sqlite_file
 from flows.site import Site
@@ -18,7 +18,7 @@ def restore(site: Site, file: Path) -> Path | None:
     site.bridge_ids()  # so that no store is made in a folder that is not a site
     with _locked(site, alone=True):
         kept = backup.restore(site.database_url, file)
-        site.store.close()  # opening it brings an older schema up to date
+        _put_in_use(site.store)  # opening it brings an older schema up to date
     return kept
 
 
@@ -38,8 +38,14 @@ def start_afresh(site: Site) -> Path | None:
                 kept = backup.move_aside(file)
             except OSError as error:
                 raise StoreUnavailable(f"the store at {file} cannot be moved: {error}") from None
-        custody.create_store(url, site.state_folder).close()
+        _put_in_use(custody.create_store(url, site.state_folder))
     return kept
+
+
+def _put_in_use(store: Store) -> None:
+    if store.damage_note:
+        store.damage_note.unlink(missing_ok=True)
+    store.close()
 
 
 @contextmanager

@@ -3,10 +3,12 @@
 import sqlite3
 import time
 from collections.abc import Callable
+from contextlib import closing
 
 from connectors.notifications.delivery import send
 from connectors.notifications.message import Message
 from connectors.store import Store, StoreDamaged, StoreLost, StoreUnavailable, backup, schema
+from connectors.store.integrity import check_store
 from flows.liveness import PATIENCE_S
 from flows.site import Site
 from twin.errors import SpanwatchError
@@ -31,10 +33,12 @@ class StoreWatch:
         self._last_usable = time.monotonic()
         self._next_try: dict[str, float] = {}
         self._trouble: str | None = None
+        self._damage: str | None = None
 
     def look(self) -> None:
         """Try the store once, and tell the routes of trouble or of its end."""
         try:
+            self._look_into_damage(self._site.store)
             with self._site.store.write() as connection:
                 if schema.version(connection) is None:
                     raise self._site.store.lost("has lost its tables")
@@ -58,7 +62,7 @@ class StoreWatch:
                 self._rescue(site.store) if isinstance(error, StoreLost) and self._held else ""
             )
             self._trouble = (
-                f"No bridge is being monitored: {error}. {rescued}"
+                f"Monitoring cannot be relied on: {error}. {rescued}"
                 "New readings wait at the broker, in InfluxDB and in the inbox."
             )
             self._say(self._trouble)
@@ -76,6 +80,19 @@ class StoreWatch:
                     told.touch()
                 except OSError:  # as on a full disk
                     self._next_try[name] = time.monotonic() + REMIND_S
+
+    def _look_into_damage(self, store: Store) -> None:
+        """Reading the whole store is slow, so it is done once, when any process has met damage."""
+        if self._damage:
+            raise StoreDamaged(self._damage)
+        if store.damage_note and store.damage_note.exists():
+            try:
+                with closing(Store(store.url, create=False)) as uncached:
+                    check_store(uncached)
+            except StoreDamaged as error:
+                self._damage = str(error)
+                raise
+            store.damage_note.unlink(missing_ok=True)
 
     def _send(self, name: str, event: str, title: str, body: str) -> bool:
         if time.monotonic() < self._next_try.get(name, 0.0):

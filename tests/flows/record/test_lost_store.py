@@ -9,8 +9,9 @@ from contextlib import closing
 
 import pytest
 
-from connectors.store import Store, StoreLost, StoreUnavailable
+from connectors.store import Store, StoreDamaged, StoreLost, StoreUnavailable
 from connectors.store.urls import parse_url, shown
+from flows.liveness import lapses
 from flows.record.store_care import store_in_service
 from flows.service.running import Service
 from flows.service.store_watch import StoreWatch
@@ -250,3 +251,43 @@ def test_check_shows_no_password_of_any_server(tmp_path, setting, password):
 def test_the_address_that_messages_link_to_holds_no_login(tmp_path, login):
     site = new_site(tmp_path, f'web.public_url = "https://{login}twin.example.org:8443/pages"')
     assert site.settings.web.public_url == "https://twin.example.org:8443/pages"
+
+
+def test_damage_that_another_process_meets_is_told_to_people(tmp_path):
+    site, said = used_site(tmp_path / "site"), []
+    invoke(site, "backup", tmp_path / "backup.db")
+    with closing(sqlite3.connect(site.store.file)) as connection:
+        wanted = "SELECT rootpage FROM sqlite_master WHERE name = 'readings'"
+        (page,) = connection.execute(wanted).fetchone()
+    with site.store.file.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(bytes(4096))
+    watch = StoreWatch(site, said.append)
+    watch.look()
+    assert said == []
+    with pytest.raises(StoreDamaged):
+        store(Site(site.folder), [row(T0 + 2, TG1_T_L=2)])
+    watch.look()
+    assert "spanwatch restore" in said[0]
+    assert lapses(site) == ["The store is damaged."]
+    site.store.close()
+    invoke(site, "restore", tmp_path / "backup.db")
+    assert lapses(Site(site.folder)) != ["The store is damaged."]
+
+
+def test_a_store_emptied_in_service_leaves_new_messages_with_the_broker(
+    tmp_path, mosquitto, caplog
+):
+    site = new_site(tmp_path / "site", f'mqtt.url = "{mosquitto.url}"')
+    with ingesting(site):
+        send(mosquitto.url, numbered(range(2)))
+        wait_for_values(site, range(2))
+        invoke(site, "backup", tmp_path / "backup.db")
+        os.truncate(site.store.file, 0)
+        send(mosquitto.url, numbered(range(2, 4)))
+        wait_until(lambda: "is empty" in caplog.text)
+    site.store.close()
+    assert "spanwatch restore" in refusal(site, "alerts")
+    invoke(site, "restore", tmp_path / "backup.db")
+    with ingesting(site := Site(site.folder)):
+        wait_for_values(site, range(4))
