@@ -160,7 +160,7 @@ class _Sync:
         self._dashboard("", fleet_dashboard())
 
     def bridges(self) -> None:
-        """A bridge whose file is broken keeps the dashboards that it has."""
+        """A bridge whose file is broken or missing keeps the dashboards that it has."""
         from dashboards.grafana.boards import bridge_dashboards
 
         for bridge in _readable_bridges(self._site, self.outcome):
@@ -168,7 +168,7 @@ class _Sync:
                 self._dashboard(bridge.id, document)
             self._annotate(bridge.id, "stage", annotations.of_stages(bridge))
         owners = {name.rpartition("/")[0] for name in self._sent}
-        for bridge_id in sorted(owners - {"", *self._site.bridge_ids()}):
+        for bridge_id in sorted(owners - {"", *self._site.listed_ids()}):
             with self._despite_refusal():
                 self._remove(bridge_id)
 
@@ -180,7 +180,7 @@ class _Sync:
             for test in load_tests.summaries(connection):
                 found[test.bridge, "test"].append(annotations.of_test(test))
         kinds: tuple[annotations.Kind, ...] = ("alert", "test")
-        for bridge_id in self._site.bridge_ids():
+        for bridge_id in self._site.listed_ids():
             for kind in kinds:
                 if found[bridge_id, kind] or f"{bridge_id}/{kind}" in self._sent:
                     self._annotate(bridge_id, kind, sorted(found[bridge_id, kind]))
