@@ -16,13 +16,14 @@ DEFAULTS = """
 [sensor_defaults]
 type = "vibrating-wire"
 reading = "Hz"
+temperature_reading = "ohm"
 exclude = [{ until = 2026-01-08 }]
 
 [sensor_defaults.vibrating-wire]
 gauge_factor = 3.304
 
 [sensor_defaults.thermistor]
-reading = "ohm"
+reading = "degC"
 
 [sensor_defaults.tiltmeter]
 reading = "deg"

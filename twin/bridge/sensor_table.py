@@ -99,7 +99,7 @@ def _complete(entry: Entry, defaults: Mapping[str, Any]) -> None:
     known = _KEYS_BY_TYPE.get(kind, ["type"])
     for_all = {key: value for key, value in defaults.items() if key in known}
     if kind in (*_THERMOMETERS, "air-temperature"):
-        for_all.pop("temperature", None)
+        for_all = {k: v for k, v in for_all.items() if not k.startswith("temperature")}
     by_type = defaults.get(kind, {}) if kind in _KEYS_BY_TYPE else {}
     for path, shared in (((DEFAULTS, kind), by_type), ((DEFAULTS,), for_all)):
         for key, value in shared.items():
