@@ -167,6 +167,7 @@ class Service(RuleBasedStateMachine):
             self.path.write_text(FILES[file], encoding="utf-8")
 
     def run(self):
+        self.now += 1
         before = {message.id for message in queued(self.site)}
         alerts_before = {a.id for a in alerting.read_alerts(self.site) if a.kind == "structure"}
         (outcome,) = monitor_batch(self.site, [ID], Job(report=False))
@@ -218,7 +219,9 @@ class Service(RuleBasedStateMachine):
 
     @invariant()
     def no_view_is_ok_by_mistake(self):
-        (state,) = set(every_view(self.site, ID, self.fleet).values())
+        views = every_view(self.site, ID, self.fleet)
+        state = views["json"]
+        assert views == dict.fromkeys(views, state)
         in_alert = any(alert.kind == "structure" for alert in alerting.read_alerts(self.site))
         is_unreadable = self.file not in ("sound", "without the cell")
         is_stale = self.ran_on_stale or self.now - self.ran_at > STALE_AFTER

@@ -34,7 +34,7 @@ def grafana_status(site, bridge_id):
 def every_view(site, bridge_id, fleet):
     """`fleet` is kept between calls, as the server keeps it."""
     return {
-        "status": re.search(r"ok|unknown|warning|critical", invoke(site, "status").stdout)[0],
+        "status": re.search(rf"(?m)^{bridge_id} +(\w+)", invoke(site, "status").stdout)[1],
         "json": json.loads(invoke(site, "status", bridge_id, "--json").stdout)["status"],
         "python": spanwatch.Site(site.folder).status(bridge_id)["status"],
         "page": page_status(bridge_page(bridge_view(site, bridge_id, lambda *_: ""))),
