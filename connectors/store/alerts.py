@@ -1,5 +1,6 @@
 """Alerts, their history, what each route has been told of them, and silences."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, replace
@@ -62,6 +63,7 @@ alerts = Table(
     Column("back_at", Double),
     Column("renewed_at", Double),
     Column("news", Text, nullable=False, server_default=""),
+    Column("affects", Text, nullable=False, server_default="[]"),  # JSON
     Index("alerts_by_bridge", "bridge", "resolved_at"),
 )
 
@@ -174,7 +176,7 @@ def current_alerts(connection: Connection, bridge_id: str, now: float) -> list[A
 
 def save(connection: Connection, change: Change) -> Alert:
     alert = change.alert
-    row = _row(alert)
+    row = _row(alert) | {"affects": json.dumps(alert.affects)}
     if alert.id:
         connection.execute(update(alerts).where(alerts.c.id == alert.id).values(row))
     else:
@@ -240,7 +242,8 @@ def end_silences(connection: Connection, ending: Iterable[Silence], now: float) 
 
 
 def _alerts(connection: Connection, query: Select[tuple[object, ...]]) -> list[Alert]:
-    return [Alert(**row) for row in connection.execute(query).mappings()]
+    rows = connection.execute(query).mappings()
+    return [replace(Alert(**row), affects=tuple(json.loads(row["affects"]))) for row in rows]
 
 
 def _row(record: Alert | Event | Silence) -> dict[str, object]:

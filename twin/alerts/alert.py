@@ -36,6 +36,7 @@ class Finding:
     since: float | None = None
     excess: float | None = None  # how far past its limit it is, in the check's unit
     step: float = 0.0  # the least growth of `excess` that matters
+    affects: tuple[str, ...] = ()  # the sensors that share this cause
 
     @property
     def cause(self) -> Cause:
@@ -69,6 +70,7 @@ class Alert:
     back_at: float | None = None  # since when every run has found it again, after it left
     renewed_at: float | None = None  # when a return was last told because it lasted
     news: str = ""  # why people are told of it again
+    affects: tuple[str, ...] = ()  # the sensors that have shared this cause
 
     @property
     def cause(self) -> Cause:

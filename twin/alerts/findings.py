@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from twin.alerts.alert import Cause, Finding, Severity
@@ -11,9 +11,9 @@ from twin.checks.result import CheckResult
 from twin.health.state import SensorHealth
 
 SENSOR_FAULT, LOGGER_SILENT, LOGGER_CLOCK = "sensor-health", "logger-silent", "logger-clock"
-_LOGGER_FAULTS = {"silent": LOGGER_SILENT, "clock-shifted": LOGGER_CLOCK}
 _NO_EVIDENCE = ("unknown", "silent")
 _MOST_NAMED = 5
+_FEWEST_FOR_A_CLOCK = 2  # one gauge's daily cycle may shift for reasons of its own
 # The share of its limit by which a figure must worsen to matter. A tendon's limit is nearly its
 # whole force, whereas the other limits are allowances.
 _MATERIAL_SHARE, _MATERIAL_SHARES = 0.25, {"tendon-force": 0.05}
@@ -28,6 +28,7 @@ class Verdicts:
     wrong: tuple[Finding, ...] = ()
     well: frozenset[Cause] = frozenset()
     barely_well: frozenset[Cause] = frozenset()  # by too thin a margin to end an alert
+    unheard: frozenset[str] = frozenset()  # sensors without evidence, whose shared alerts stay
 
 
 def verdicts(assessment: Assessment, alerted: Iterable[Cause] = ()) -> Verdicts:
@@ -43,18 +44,19 @@ def verdicts(assessment: Assessment, alerted: Iterable[Cause] = ()) -> Verdicts:
             (well if result.settled else barely_well).add(cause)
 
     loggers: dict[str, list[SensorHealth]] = defaultdict(list)
+    sharing: dict[str, list[SensorHealth]] = defaultdict(list)
     for sensor in assessment.sensors:
         loggers[sensor.logger].append(sensor)
-        if sensor.health == "ok":
+        if sensor.cause:
+            sharing[sensor.cause].append(sensor)
+        elif sensor.health == "ok":
             well.add(("sensor", SENSOR_FAULT, sensor.id))
-        elif sensor.health not in (*_NO_EVIDENCE, *_LOGGER_FAULTS):
-            wrong.append(_sensor_fault(sensor))
     for logger, sensors in loggers.items():
-        for health, check in _LOGGER_FAULTS.items():
-            if affected := [sensor for sensor in sensors if sensor.health == health]:
-                wrong.append(_logger_fault(check, logger, affected))
-            elif any(sensor.health not in _NO_EVIDENCE for sensor in sensors):
-                well.add(("sensor", check, logger))
+        wrong += _own_faults(logger, [sensor for sensor in sensors if not sensor.cause])
+        if any(sensor.health not in _NO_EVIDENCE for sensor in sensors):
+            well |= {("sensor", LOGGER_SILENT, logger), ("sensor", LOGGER_CLOCK, logger)}
+    # These come last, so that each stands in for the fault of a sensor that is itself the cause.
+    wrong += [_shared_fault(text, sensors, assessment) for text, sensors in sharing.items()]
 
     sensor_ids = {sensor.id for sensor in assessment.sensors}
     for kind, check, location in alerted:
@@ -65,7 +67,8 @@ def verdicts(assessment: Assessment, alerted: Iterable[Cause] = ()) -> Verdicts:
     by_cause = {finding.cause: finding for finding in wrong}
     barely_well -= by_cause.keys()
     well -= by_cause.keys() | barely_well
-    return Verdicts(tuple(by_cause.values()), frozenset(well), frozenset(barely_well))
+    unheard = frozenset(s.id for s in assessment.sensors if s.health in _NO_EVIDENCE)
+    return Verdicts(tuple(by_cause.values()), frozenset(well), frozenset(barely_well), unheard)
 
 
 def _structural_fault(result: CheckResult, severity: Severity) -> Finding:
@@ -84,18 +87,52 @@ def _structural_fault(result: CheckResult, severity: Severity) -> Finding:
     return replace(finding, excess=abs(result.value - result.limit), step=step)
 
 
+def _own_faults(logger: str, sensors: Sequence[SensorHealth]) -> Iterator[Finding]:
+    """Yield the faults of one logger, and of those of its sensors that name no shared cause."""
+    silent = [sensor for sensor in sensors if sensor.health == "silent"]
+    shifted = [sensor for sensor in sensors if sensor.health == "clock-shifted"]
+    for sensor in sensors:
+        if sensor.health not in ("ok", "clock-shifted", *_NO_EVIDENCE):
+            yield _sensor_fault(sensor)
+    if silent:
+        yield _logger_fault(LOGGER_SILENT, logger, silent)
+    if len(shifted) >= _FEWEST_FOR_A_CLOCK:
+        yield _logger_fault(LOGGER_CLOCK, logger, shifted)
+    else:
+        advice = "No other sensor of its logger shows this. Check the gauge before the clock."
+        yield from (replace(_sensor_fault(sensor), advice=advice) for sensor in shifted)
+
+
 def _sensor_fault(sensor: SensorHealth) -> Finding:
     evidence = f"{sensor.health}: {sensor.reason}" if sensor.reason else sensor.health
     advice = sensor.advice or "Check the gauge, its cable and its terminals."
     return Finding("sensor", SENSOR_FAULT, sensor.id, "warning", evidence, advice, sensor.since)
 
 
+def _shared_fault(cause: str, sharing: Sequence[SensorHealth], assessment: Assessment) -> Finding:
+    """A faulty sensor that is itself the cause gives the evidence; otherwise the first does."""
+    source = [s for s in assessment.sensors if s.id == cause and s.health != "ok"]
+    sensors = [*source, *(sensor for sensor in sharing if sensor not in source)]
+    first = _sensor_fault(sensors[0])
+    return replace(
+        first,
+        location=cause,
+        evidence=f"{first.evidence.rstrip('.')}. {_affects(sensors)}",
+        since=min((sensor.since for sensor in sensors if sensor.since is not None), default=None),
+        affects=tuple(sensor.id for sensor in sensors),
+    )
+
+
 def _logger_fault(check: str, logger: str, sensors: Sequence[SensorHealth]) -> Finding:
     # A logger fell silent when the last of its sensors did.
     latest = max(sensors, key=lambda sensor: sensor.since or sensor.last_reading or 0.0)
-    named = ", ".join(sensor.id for sensor in sensors[:_MOST_NAMED])
-    more = f" and {len(sensors) - _MOST_NAMED} more" if len(sensors) > _MOST_NAMED else ""
-    evidence = f"{(latest.reason or latest.health).rstrip('.')}. Affects {named}{more}."
+    evidence = f"{(latest.reason or latest.health).rstrip('.')}. {_affects(sensors)}"
     advice = latest.advice or "Check the logger's power, clock and link."
     since = latest.since or latest.last_reading
     return Finding("sensor", check, logger, "warning", evidence, advice, since)
+
+
+def _affects(sensors: Sequence[SensorHealth]) -> str:
+    named = ", ".join(sensor.id for sensor in sensors[:_MOST_NAMED])
+    more = f" and {len(sensors) - _MOST_NAMED} more" if len(sensors) > _MOST_NAMED else ""
+    return f"Affects {named}{more}."

@@ -56,7 +56,8 @@ def advance(bridge: str, alerts: Iterable[Alert], found: Verdicts, now: float) -
         else:
             changes.append(_recur(_not_after(alert, now), finding, now))
     for cause, before in latest.items():
-        if cause in found.well or cause in found.barely_well:
+        is_heard = found.unheard.isdisjoint(before.affects)
+        if is_heard and (cause in found.well or cause in found.barely_well):
             change = _recede(_not_after(before, now), now, is_well=cause in found.well)
             if change.alert != before:
                 changes.append(change)
@@ -95,6 +96,7 @@ def _open(bridge: str, finding: Finding, now: float) -> Change:
         severe_at=now,
         excess=finding.excess,
         excess_at=now,
+        affects=finding.affects,
     )
     return Change(alert, Event(now, "opened", note=_note(finding)))
 
@@ -174,6 +176,7 @@ def _follow(before: Alert, finding: Finding, now: float) -> Alert:
     alert = replace(
         before, evidence=finding.evidence, advice=finding.advice, seen_at=now, has_left=has_left
     )
+    alert = replace(alert, affects=tuple(dict.fromkeys(before.affects + finding.affects)))
     is_milder = RANK[finding.severity] < RANK[before.severity]
     if is_milder and not all_clear(before, now) and now - before.severe_at < MEMORY:
         return replace(alert, back_at=None)
