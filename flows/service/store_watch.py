@@ -63,7 +63,8 @@ class StoreWatch:
             )
             self._trouble = (
                 f"Monitoring cannot be relied on: {error}. {rescued}"
-                "New readings wait at the broker, in InfluxDB and in the inbox."
+                "New readings wait in InfluxDB, in the inbox and at a running broker such as "
+                "Mosquitto. The embedded broker, which `up` uses for want of one, loses them."
             )
             self._say(self._trouble)
         title = f"Critical: the store of site {site.folder.name} cannot be used"
