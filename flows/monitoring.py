@@ -10,11 +10,10 @@ from flows.calibrations import bridge_lease
 from flows.monitor.archive import StoreArchive
 from flows.result_points import run_points
 from flows.site import Site
+from twin.alerts.live_runs import LOGGER_LEAD
 from twin.bridge import Bridge
 from twin.checks.assessment import Assessment
 from twin.monitoring.assessing import assess
-
-_CLOCK_AHEAD = 600.0  # s: a logger's clock may lead ours, and its alarm must not wait for that
 
 
 def monitor(
@@ -25,7 +24,7 @@ def monitor(
     with bridge_lease(site, bridge_id) as held:
         bridge, file = site.bridge(bridge_id), whole_file(path)  # after any wait for the lease
         now = time.time() if as_of is None else as_of
-        archive = StoreArchive(site, bridge, now, recalibrate, _CLOCK_AHEAD * live)
+        archive = StoreArchive(site, bridge, now, recalibrate, LOGGER_LEAD if live else 0.0)
         if isinstance(bridge, Bridge):
             tests = [(test.start, test.end) for test in archive.all_tests]
             consumers = [rollups.CONSUMER, *([publishing.CONSUMER] * publishing.publishes(site))]

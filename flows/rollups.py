@@ -17,6 +17,7 @@ from twin.sensing.rollup import ENTRY, entries_between
 from twin.units import DAY, DAY_NS
 
 CONSUMER = "monitor"
+_METHOD = 2  # raise it when `roll_up` changes, and every rollup is made again
 _FEW_DAYS = 2 * DAY_NS
 
 
@@ -34,7 +35,10 @@ def catch_up(store: Store, bridge: MonitoredBridge, until: float) -> Rolled:
     problems, fresh, updates = {}, set(), {}
     with store.read() as connection:
         stored = readings.StoredReadings(connection, bridge, whole_bridge=True)
-        keys = {s.id: f"{stored.digest_key(s)} {s.plausible_range}" for s in slow_sensors(bridge)}
+        keys = {
+            s.id: f"{_METHOD} {stored.digest_key(s)} {s.plausible_range}"
+            for s in slow_sensors(bridge)
+        }
         pending = changes.pending_in(stored, CONSUMER, slow_sensors(bridge))
         done = rollups.progress(connection, bridge.id)
         for sensor in slow_sensors(bridge):

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection
@@ -83,6 +84,11 @@ class StoreArchive(Archive):
         if sum(map(len, lines.values())) > known:
             self._made.add("lines")
         return checks
+
+    def _last(self, kind: Derived) -> Any:
+        with self._store.read() as connection:
+            kept = None if self._afresh else results.latest(connection, self.bridge.id, kind)
+        return kept.result if kept else None
 
     def _kept_or_made(self, kind: Derived, key: str, make: Callable[[], Result]) -> Result:
         key = f"{release()} {key}"

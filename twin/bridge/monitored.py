@@ -16,6 +16,13 @@ from twin.times import parse_zone
 Kind = TypeVar("Kind", bound=BaseSensor)
 
 
+class Event(Table):
+    """Something known that moved the readings. No change is judged across it."""
+
+    at: Instant
+    note: str = ""
+
+
 class MonitoredBridge(Table):
     format: Literal[1]
     id: Slug
@@ -23,6 +30,7 @@ class MonitoredBridge(Table):
     display_units: units.UnitSystem = "SI"
     timezone: str = "UTC"
     opened: Instant | None = None  # to traffic
+    events: tuple[Event, ...] = ()
     limits: Limits = Limits()
     monitoring: Monitoring = Monitoring()
     loggers: tuple[Logger, ...] = ()
@@ -39,6 +47,10 @@ class MonitoredBridge(Table):
     @property
     def display(self) -> dict[units.Shown, units.DisplayUnit]:
         return units.DISPLAY_UNITS[self.display_units]
+
+    @property
+    def event_times(self) -> list[float]:
+        return [event.at for event in self.events]
 
     @property
     def built(self) -> float | None:

@@ -9,7 +9,7 @@ from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.calibration.fit import Fit
 from twin.calibration.observations import Observations
-from twin.health.plane_sections import stay_plane
+from twin.normal.plane_sections import stay_plane
 from twin.units import DAY, MICROSTRAIN
 
 _ALONE, _TOGETHER = 5.0, 4.0  # standard deviations

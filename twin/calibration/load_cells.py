@@ -64,17 +64,20 @@ def screen_cell(
     """Keep from calibration what is not creep. Gives the time of a sudden change, if any."""
     daily = daily_means(_ratios(bridge, evidence, cell, expected))
     there = np.flatnonzero(np.isfinite(daily))
-    evidence.leave_out(cell.id, -np.inf, settled_from(bridge, evidence, cell))
+    evidence.leave_out(
+        cell.id, "its tendon was not yet stressed", -np.inf, settled_from(bridge, evidence, cell)
+    )
     if not there.size:
         return None
     if abs(daily[there[0]] - 1) > _BELIEVABLE:
-        evidence.leave_out(cell.id, -np.inf, np.inf)
+        reason = f"it began {abs(daily[there[0]] - 1):.0%} from the force that the twin expects"
+        evidence.leave_out(cell.id, reason, -np.inf, np.inf)
         return None
     before = trailing_medians(daily[there], 7)[:-1]
     if not (changed := np.flatnonzero(np.abs(daily[there][1:] - before) > SUDDEN)).size:
         return None
     since = float(evidence.record.day_starts[there[changed[0] + 1]])
-    evidence.leave_out(cell.id, since)
+    evidence.leave_out(cell.id, "its force changed suddenly, which creep cannot do", since)
     return since
 
 

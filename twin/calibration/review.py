@@ -1,14 +1,14 @@
 """A review of a bridge's whole record: screen the gauges, then calibrate on what is left."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.sensors import TendonCell
+from twin.bridge.sensors import SectionWire, TendonCell
 from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
 from twin.calibration.drifts import Drift, worst_drift
@@ -21,19 +21,18 @@ from twin.calibration.temperature import (
     thermal_expansions,
     thermal_responses,
 )
-from twin.health.baselines import movement_baselines
-from twin.health.clocks import screen_clocks
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault, StructuralChange
-from twin.health.screening import Screening
-from twin.health.signal import lively_sensors, screen_signals
-from twin.health.steps import screen_steps
-from twin.health.thermometers import screen_thermometers
+from twin.health.screening import Screening, screen_sensors, summary, watch
 from twin.loadtests.evidence import LoadTestEvidence
+from twin.normal.departures import STRAIN_CHECK
+from twin.normal.normals import Expectation, Normals
+from twin.normal.shifts import LEARNING_DAYS
 from twin.sensing.record import Record
+from twin.sensing.statistics import daily_means
 from twin.sensing.trace import Trace
 from twin.stored import stored
-from twin.units import HOUR, MICROSTRAIN
+from twin.units import DAY, HOUR, MICROSTRAIN
 
 
 @stored("Review")
@@ -46,6 +45,7 @@ class Review(Screening):
     expected: dict[str, Trace]  # by gauge: the calibrated model, with no unrecorded damage
     cell_baselines: dict[str, CellBaseline]
     force_changes: dict[str, float]  # by load cell: when it left the model
+    uncalibrated: dict[str, Trace] = field(default_factory=dict)  # by wire: the file's own model
 
 
 def review(
@@ -53,8 +53,10 @@ def review(
     record: Record,
     tests: Sequence[LoadTestEvidence] = (),
     parameters: Parameters | None = None,
+    standing: Sequence[StructuralChange] = (),
 ) -> Review:
-    evidence, stages, lively = Evidence(bridge, record), stage_times(bridge), lively_sensors(record)
+    """`standing` are the gradual changes that an earlier review found."""
+    evidence, stages = Evidence(bridge, record), stage_times(bridge)
     probes = [Probe.of(bridge, gauge) for gauge in gauges_of(bridge)]
     from_tests = list(load_tests.prestress_observations(bridge, tests))
     model = ProbedModel(bridge, [*probes, *(each.probe for each in from_tests)])
@@ -62,17 +64,22 @@ def review(
     cells = bridge.sensors_of(TendonCell)
 
     leave_out_tests(evidence, tests)
-    screen_signals(evidence, lively)
-    screen_clocks(evidence)
-    screen_thermometers(evidence)
+    known = [*bridge.event_times, *(test.end for test in tests)]
+    screen_sensors(evidence, [*stages, *known], bridge.completed)
     drops = {
         cell.id: load_cells.screen_cell(bridge, evidence, cell, prior[cell.id]) for cell in cells
     }
     force_changes = {name: since for name, since in drops.items() if since is not None}
-    # A lost tendon or a load test moves the strains too; they go on from a new zero.
-    breaks = [*force_changes.values(), *(test.end for test in tests)]
+    # A lost tendon, a load test or an event moves the strains too; they go on from a new zero.
+    breaks = [*force_changes.values(), *known]
+    uncalibrated = {wire.id: prior[wire.id] for wire in bridge.sensors_of(SectionWire)}
+    normals = watch(evidence, Expectation([*stages, *breaks], uncalibrated), record.end)
+    for change in standing:
+        evidence.add_change(change)
+    for name in uncalibrated:
+        if (since := normals.unsettled_since(name)) is not None:
+            evidence.leave_out(name, "it has shifted, too lately to be judged", since + DAY, np.inf)
     thermal = thermal_responses(bridge, evidence, prior, stages)
-    screen_steps(evidence, {n: t.hourly for n, t in thermal.items()}, prior, [*stages, *breaks])
 
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
@@ -86,6 +93,7 @@ def review(
         drift = worst_drift(bridge, observed, fitted)
         if drift is None and not (force_changes or evidence.findings.changes):
             drift = gradual_loss(bridge, observed, fitted, prior)
+        drift = drift and _as_seen(evidence, normals, prior, drift)
         if drift is None:
             break
         _set_aside(evidence, drift, force_changes)
@@ -99,26 +107,46 @@ def review(
     expansions = thermal_expansions(bridge, evidence, thermal, ensemble)
     expected = {n: curve.trace() for n, curve in model.curves(horizon(bridge), ensemble).items()}
     baselines = {c.id: load_cells.cell_baseline(bridge, evidence, c, expected[c.id]) for c in cells}
-    closed_readings, moved_since = movement_baselines(evidence)
     return Review(
-        end=record.end,
+        **vars(summary(evidence, normals)),
         calibration=Calibration(parameters, fitted.point, fitted.covariance, expansions, gauges),
-        findings=evidence.findings,
         stages=stages,
         expected=expected,
-        lively=tuple(lively),
+        uncalibrated=uncalibrated,
         cell_baselines={name: found for name, found in baselines.items() if found},
         force_changes=force_changes,
-        closed_readings=closed_readings,
-        moved_since=moved_since,
     )
 
 
 def leave_out_tests(evidence: Evidence, tests: Sequence[LoadTestEvidence]) -> None:
     hours = evidence.record.hours
     for test in tests:
-        for readings in evidence.hourly.values():
-            readings[(hours > test.start - HOUR) & (hours < test.end + HOUR)] = np.nan
+        during = (hours > test.start - HOUR) & (hours < test.end + HOUR)
+        for name in evidence.hourly:
+            evidence.leave_out_hours(name, f"load test {test.test}", during, spreads=False)
+
+
+def _as_seen(
+    evidence: Evidence, normals: Normals, prior: Mapping[str, Trace], drift: Drift
+) -> Drift | None:
+    """Without the wires whose own readings do not show it, which a fit to few days can invent.
+
+    Once the structure has changed, the wires' drifts are part of that.
+    """
+    changed = any(change.check == STRAIN_CHECK for change in evidence.findings.changes)
+    hours, seen = evidence.record.hours, {}
+    for name, size in drift.sizes.items():
+        if name in normals.channels:
+            daily = daily_means(evidence.hourly[name])
+            read = np.isfinite(daily)
+            days_since = np.count_nonzero(read & (evidence.record.day_starts > drift.since))
+            if changed or normals.days_to_learn(name) or days_since < LEARNING_DAYS:
+                continue
+            unexpected = daily_means(evidence.hourly[name] - prior[name].at(hours))
+            if abs(size) > max(np.ptp(daily[read]), np.ptp(np.nan_to_num(unexpected[read]))):
+                continue
+        seen[name] = size
+    return Drift(drift.since, seen) if len(seen) >= min(len(drift.sizes), 2) else None
 
 
 def _set_aside(evidence: Evidence, drift: Drift, force_changes: dict[str, float]) -> None:
@@ -132,4 +160,4 @@ def _set_aside(evidence: Evidence, drift: Drift, force_changes: dict[str, float]
         reason = f"it has drifted {size / MICROSTRAIN:+.0f} µε from the other gauges and the model"
         evidence.add_fault(Fault(name, "drifting", drift.since, reason))
     if len(drift.sizes) == 1:  # across a replacement too, or the same drift would be found again
-        evidence.leave_out(name, drift.since, np.inf)
+        evidence.leave_out(name, "it left the model gradually", drift.since, np.inf)

@@ -12,10 +12,12 @@ from twin.calibration.review import Review
 from twin.checks.result import Status
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault
+from twin.health.state import SensorHealth
 from twin.sensing.statistics import Z_90, median, start_of_last_run
 from twin.units import DAY, HOUR
 
 DEVIATION = 0.008  # of the force: temperature, and the model's error
+_LASTING, _NOTHING_LEFT = 3 * HOUR, 0.9
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,12 @@ def cell_status(bridge: Bridge, state: CellState) -> Status:
 
 def is_alarming(bridge: Bridge, state: CellState) -> bool:
     return cell_status(bridge, state) in ("warning", "critical")
+
+
+def is_doubtful(state: CellState, health: SensorHealth) -> bool:
+    """A drop that a faulty cell has only just shown. One that lasts, or is to nothing, counts."""
+    lasting = state.at - state.since >= _LASTING
+    return health.is_faulty and not lasting and state.shortfall < _NOTHING_LEFT
 
 
 def gain_fault(bridge: Bridge, state: CellState) -> Fault | None:

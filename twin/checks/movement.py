@@ -6,7 +6,7 @@ import numpy as np
 
 from twin.arrays import Floats, Mask
 from twin.bridge import MonitoredBridge
-from twin.bridge.sensors import JointGauge, SlipGauge
+from twin.bridge.sensors import GapGauge
 from twin.checks.result import CheckResult, Status
 from twin.checks.situation import Situation
 from twin.health.findings import service_period
@@ -23,11 +23,7 @@ _SETTLED = 0.7  # of the limit
 def movement_checks(situation: Situation) -> Iterator[CheckResult]:
     bridge, as_of, screening = situation.bridge, situation.as_of, situation.screening
     completed = situation.twin.bridge.completed if situation.twin else -np.inf
-    gauges: list[JointGauge | SlipGauge] = [
-        *bridge.sensors_of(JointGauge),
-        *bridge.sensors_of(SlipGauge),
-    ]
-    for gauge in gauges:
+    for gauge in bridge.sensors_of(GapGauge):
         if as_of >= (gauge.zero or completed):
             reviewed = service_period(gauge, as_of)[0] < screening.end
             closed = screening.closed_readings.get(gauge.id, 0.0) if reviewed else 0.0
@@ -36,17 +32,13 @@ def movement_checks(situation: Situation) -> Iterator[CheckResult]:
             yield movement_check(bridge, gauge, record, closed, since, health)
 
 
-def _subject(bridge: MonitoredBridge, gauge: JointGauge | SlipGauge) -> tuple[str, str, float]:
-    limits = bridge.limits
-    if isinstance(gauge, SlipGauge):
-        return "interface-slip", gauge.id, limits.interface_slip
-    if gauge.direction == "opening":
-        return "joint-opening", gauge.joint or gauge.id, limits.joint_opening
-    return "joint-movement", gauge.joint or gauge.id, limits.joint_movement
+def _subject(bridge: MonitoredBridge, gauge: GapGauge) -> tuple[str, str, float]:
+    check, location = gauge.subject
+    return check, location, getattr(bridge.limits, check.replace("-", "_"))
 
 
 def _daily_greatest(
-    gauge: JointGauge | SlipGauge, record: Record, closed: float
+    gauge: GapGauge, record: Record, closed: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The days with readings from the gauge now in place, and the movement on each."""
     entries = record.entries[gauge.id]
@@ -58,30 +50,33 @@ def _daily_greatest(
     readings = (
         np.vstack([extremes, latest]) - closed
     )  # the latest may be a spike, or the first sign
-    opening = isinstance(gauge, JointGauge) and gauge.direction == "opening"
-    greatest = np.fmax.reduce(readings if opening else np.abs(readings), axis=0)
+    greatest = np.fmax.reduce(readings if gauge.opens else np.abs(readings), axis=0)
     return entries[np.isfinite(greatest)], greatest[np.isfinite(greatest)]
 
 
-def is_past_limit(bridge: MonitoredBridge, gauge: JointGauge | SlipGauge, values: Floats) -> Mask:
+def is_past_limit(bridge: MonitoredBridge, gauge: GapGauge, values: Floats) -> Mask:
     check, _, limit = _subject(bridge, gauge)
     return np.asarray((values if check == "joint-opening" else np.abs(values)) > limit)
 
 
 def movement_check(
     bridge: MonitoredBridge,
-    gauge: JointGauge | SlipGauge,
+    gauge: GapGauge,
     record: Record,
     closed: float,
     moved_since: float,
     health: SensorHealth,
 ) -> CheckResult:
-    """`closed` and `moved_since` are the review's. A faulty gauge hides no alarm."""
+    """`closed` and `moved_since` are the review's.
+
+    What a gauge read before it fell silent still alarms. One that is known to be faulty does not.
+    """
     check, location, limit = _subject(bridge, gauge)
     entries, greatest = _daily_greatest(gauge, record, closed)
     value = float(greatest[-_DAYS:].max(initial=-np.inf))
-    if value <= limit and (not len(entries) or health.health not in ("ok", "spiking")):
+    if health.is_faulty or (value <= limit and (not len(entries) or health.health != "ok")):
         reason = f"Gauge {gauge.id} gives no evidence: {health.reason or 'it has no reading'}."
+        reason += " It reads past the limit, so look at it soon." if value > limit else ""
         return CheckResult(
             check, location, "unknown", None, None, None, limit * 1e3, "mm", "measured", reason
         )

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from twin.checks.movement import movement_checks
 from twin.checks.precompression import precompression_checks
 from twin.checks.result import RANK, CheckResult
-from twin.checks.section_strain import strain_checks
 from twin.checks.sensor_limits import limit_checks
 from twin.checks.situation import Situation
 from twin.checks.tendon_force import tendon_checks
+from twin.checks.unexplained import calibration_checks, unexplained_checks
 from twin.checks.urgency import CRITICAL_LIMIT, MOVEMENT_PAST_LIMIT, SUDDEN_DROP, Urgency
 from twin.units import Shown
 
@@ -37,6 +37,7 @@ def _traffic_checks(situation: Situation) -> list[CheckResult]:
     return situation.archive.traffic_checks(twin.bridge, twin.review) if twin else []
 
 
+_NO_LIMIT = "None: any change that stands out of the wander is a warning."
 _RANGE_LIMIT = "`limits.strand_stress_range`; the default is 10 ksi, as Sullivan (2007) uses."
 _DESIGN = (
     "The sustained stress, plus HL-93 and the design temperature gradient on the elastic member, "
@@ -125,11 +126,27 @@ CHECKS = {
     ),
     "unexplained-strain": Entry(
         "Unexplained strain",
-        warning="Several gauges have moved together, and the model does not explain it",
-        method="Strain gauges that leave the model together, with their sections staying plane.",
-        limit="None: any change that stands out of the noise is a warning.",
+        warning="Several strain gauges have moved together, and nothing known explains it",
+        method="Strain gauges that leave together what the weather, and any twin, lead them to "
+        "read. Each is held against its own wander, as learnt from its record.",
+        limit=_NO_LIMIT,
         quantity="strain",
-        find=strain_checks,
+        find=unexplained_checks,
+    ),
+    "unexplained-movement": Entry(
+        "Unexplained movement",
+        warning="Something has moved, and the weather does not explain it",
+        method="A tilt, crack, displacement or force that leaves what the weather leads it to "
+        "read. Each is held against its own wander, as learnt from its record.",
+        limit=_NO_LIMIT,
+        find=unexplained_checks,
+    ),
+    "calibration": Entry(
+        "The twin's calibration",
+        method="Listed only while the readings need implausible properties, or the twin cannot "
+        "follow a gauge.",
+        limit="Four standard deviations.",
+        find=calibration_checks,
     ),
     "strand-stress-range": Entry(
         "Strand stress range",

@@ -15,6 +15,7 @@ from twin.checks.result import Basis, CheckResult
 from twin.health.evidence import Evidence
 from twin.health.screening import Screening
 from twin.health.state import SensorHealth
+from twin.normal.normals import Normals
 from twin.sensing.samples import Samples
 
 
@@ -49,5 +50,6 @@ class Situation:
     archive: Readings
     screening: Screening  # of the whole record, at its last review
     evidence: Evidence  # the recent days, with the findings that stand
+    normals: Normals  # learnt up to the last whole day
     health: Mapping[str, SensorHealth]
     twin: TwinState | None  # None for a bridge of sensors alone

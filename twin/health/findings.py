@@ -5,7 +5,7 @@ from math import inf
 
 from twin.bridge.sensors import Sensor
 from twin.health.state import Health
-from twin.stored import stored
+from twin.stored import Fields, stored
 
 
 @stored("Fault")
@@ -15,17 +15,24 @@ class Fault:
     kind: Health
     since: float
     reason: str
+    learnt: bool = False  # one of the departures from the normal, which each run derives anew
 
 
-@stored("StructuralChange")
+def _sizes_of_any_quantity(fields: Fields) -> Fields:
+    return {"sizes" if name == "strains" else name: value for name, value in fields.items()}
+
+
+@stored("StructuralChange", _sizes_of_any_quantity)
 @dataclass(frozen=True)
 class StructuralChange:
-    """Several gauges that left the model together, with their sections staying plane."""
+    """Strain gauges that left the normal together, or any sensor of movement that did."""
 
     since: float
     sudden: bool
-    strains: dict[str, float]  # by gauge
+    sizes: dict[str, float]  # by sensor, in SI
     check: str = "unexplained-strain"
+    readings: dict[str, list[float]] = field(default_factory=dict)  # daily means, before and after
+    learnt: bool = False  # one of the departures from the normal, which each run derives anew
 
 
 @stored("Findings")

@@ -24,14 +24,12 @@ class Jump:
 class Jumps:
     """The median of three days less that of the three before, at each day with readings."""
 
-    def __init__(
-        self, days: Floats, series: Floats, stages: Iterable[float], trend: Floats | None = None
-    ) -> None:
-        """Nothing is judged across `stages`. `trend` is a model's, which may be wholly wrong."""
+    def __init__(self, days: Floats, series: Floats, stages: Iterable[float]) -> None:
+        """Nothing is judged across `stages`."""
         there = np.isfinite(series)
         self._days, self._series = days[there], series[there]
         count = len(self._days)
-        self.sizes = self.noise = self._slack = np.full(count, np.nan)
+        self.sizes = self.noise = np.full(count, np.nan)
         if count < _FEWEST:
             return
         self.sizes = _change(self._series)
@@ -42,21 +40,15 @@ class Jumps:
         # Across a gap, the series wanders further than usual.
         spans = np.maximum((last - first) / np.median(last - first), 1)
         self.noise = scatter(self.sizes) * np.sqrt(spans)
-        self._slack = np.zeros(count) if trend is None else 1.5 * np.abs(_change(trend[there]))
 
     def beyond(self, least: float, deviations: float) -> Iterator[Jump]:
-        threshold = np.maximum(least, deviations * self.noise) + self._slack
+        threshold = np.maximum(least, deviations * self.noise)
         found = np.flatnonzero(np.abs(self.sizes) > threshold)
         for run in np.split(found, np.flatnonzero(np.diff(found) > 1) + 1) if found.size else ():
             size = self.sizes[run[np.argmax(np.abs(self.sizes[run]))]]
             steepest = run[np.argmax(np.sign(size) * (self._series[run] - self._series[run - 1]))]
             confirmed = steepest + _SIDE <= len(self._days)
             yield Jump(float(self._days[steepest]), float(size), bool(confirmed))
-
-    def near(self, instant: float) -> float:
-        """The greatest change within a day of `instant`; NaN if there is no telling."""
-        sizes = self.sizes[(np.abs(self._days - instant) <= DAY) & np.isfinite(self.sizes)]
-        return float(sizes[np.argmax(np.abs(sizes))]) if sizes.size else np.nan
 
 
 def _change(series: Floats) -> Floats:

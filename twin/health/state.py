@@ -36,6 +36,11 @@ class SensorHealth:
     smallest_trend: float | None = None  # over 30 days
     unit: str = ""
 
+    @property
+    def is_faulty(self) -> bool:
+        """Whether it gives readings that are known to be wrong."""
+        return self.health in ("stuck", "spiking", "drifting", "stepped", "out-of-range")
+
 
 @stored("LeftOut")
 @dataclass(frozen=True)
@@ -47,3 +52,4 @@ class LeftOut:
     until: float | None  # None while it lasts
     reason: str
     by_file: bool = False  # under the sensor's `exclude`, and not by screening
+    scattered: int = 0  # if not 0, only this many single readings in that time were left out

@@ -4,28 +4,48 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twin.arrays import Floats
-from twin.bridge.sensors import SectionThermometer
+from twin.arrays import Floats, Mask
+from twin.bridge.sensors import Thermometer
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault
 from twin.health.jumps import Jumps, undone_by
-from twin.sensing.statistics import daily_means, median, start_of_last_run, trailing_medians
+from twin.sensing.statistics import mean, median, start_of_last_run, trailing_medians
 from twin.units import DAY
 
 _STEP, _APART, _PARTING = 3.0, 4.0, 1.5  # °C
-_DAYS = 14
+_TOO_COLD, _TOO_WARM = 20.0, 35.0  # °C; the sun, or curing, can warm one part alone
+_DAYS, _WHOLE_DAY = 14, 0.7
+
+
+def wild_hours(evidence: Evidence) -> dict[str, Mask]:
+    """By thermometer, when it was further from most of the others than sun or frost can put it."""
+    names = [s.id for s in evidence.bridge.sensors_of(Thermometer)]
+    if len(names) < 3:
+        return {}
+    hourly = np.array([evidence.hourly[name] for name in names])
+    ordered, counts = np.sort(hourly, axis=0), np.isfinite(hourly).sum(axis=0)
+    third = np.minimum(np.maximum(counts // 3, 1), len(names) - 1)
+    cool, warm = np.take_along_axis(
+        ordered, np.array([third, np.maximum(counts - 1 - third, 0)]), 0
+    )
+    wild = ((hourly < cool - _TOO_COLD) | (hourly > warm + _TOO_WARM)) & (counts >= 3)
+    return dict(zip(names, wild, strict=True))
 
 
 def disagreements(evidence: Evidence) -> dict[str, Floats]:
     """Daily means of each thermometer less the median of the others."""
-    names = [s.id for s in evidence.bridge.sensors_of(SectionThermometer)]
+    names = [s.id for s in evidence.bridge.sensors_of(Thermometer)]
     if len(names) < 2:
         return {}
     # Of hours that both have, or a partial day would set them apart.
     hourly = np.array([evidence.hourly[name] for name in names])
     usual = median(hourly, axis=0)
     enough = np.isfinite(hourly).sum(axis=0) >= 2
-    daily = np.array([daily_means(np.where(enough, row - usual, np.nan)) for row in hourly])
+    apart = np.where(enough, hourly - usual, np.nan).reshape(len(names), -1, 24)
+    # Part of a day is mostly its sun, or mostly its night.
+    hours_read = np.isfinite(apart).sum(axis=2)
+    whole = hours_read >= _WHOLE_DAY * hours_read.max(axis=1, keepdims=True)
+    daily = np.where(whole, mean(apart), np.nan)
     return {
         name: daily[index] - median(np.delete(daily, index, axis=0), axis=0)
         for index, name in enumerate(names)
@@ -49,7 +69,7 @@ def screen_thermometers(evidence: Evidence) -> None:
             if until is None:
                 evidence.add_fault(fault)
             else:
-                evidence.leave_out(fault.sensor, fault.since, until)
+                evidence.leave_out(fault.sensor, fault.reason, fault.since, until)
 
 
 def _faults(

@@ -4,6 +4,7 @@ import hashlib
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
@@ -27,6 +28,7 @@ _YOUNG_DAYS = 60  # a record is reviewed daily until it is this long
 _NOT_REVIEWED: dict[str, Any] = {
     **dict.fromkeys(("id", "name", "display_units", "limits", "monitoring"), True),
     **dict.fromkeys(("rating", "service", "cracks"), True),
+    "sensors": {"__all__": {"limits", "place"}},
 }
 
 
@@ -91,6 +93,10 @@ class Archive(ABC):
     def _kept_or_made(self, kind: Derived, key: str, make: Callable[[], Result]) -> Result:
         """The result that was last made under this key, or else a new one."""
 
+    @abstractmethod
+    def _last(self, kind: Derived) -> Any:
+        """The latest result of its kind, whatever it was made from; None if there is none."""
+
     def result(self, kind: Derived, inputs: object, make: Callable[[], Result]) -> Result:
         """A result that rests on the review. `inputs` are those beyond the review's own."""
         described = repr((self._described, self.end_day, self.tests, inputs))
@@ -98,7 +104,8 @@ class Archive(ABC):
 
     @cached_property
     def _described(self) -> str:
-        return self.bridge.model_dump_json(exclude=_NOT_REVIEWED)
+        described = self.bridge.model_dump_json(exclude=_NOT_REVIEWED)
+        return hashlib.sha256(described.encode()).hexdigest()
 
     @cached_property
     def screening(self) -> Screening:
@@ -108,6 +115,11 @@ class Archive(ABC):
     def _review(self) -> Screening:
         first_day = min(self.days[0] if self.days else 0, self.end_day - 1)
         record = self.record(first_day, self.end_day * DAY - 1e-6)
-        if isinstance(self.bridge, Bridge):
-            return review(self.bridge, record, self.tests)
-        return screen(self.bridge, record)
+        if not isinstance(self.bridge, Bridge):
+            return screen(self.bridge, record)
+        # What a fit has found gradually, a later fit might explain away. So it is carried over.
+        earlier, standing = self._last("review"), []
+        if earlier and earlier.described == self._described and earlier.end <= record.end:
+            standing = [change for change in earlier.findings.changes if not change.learnt]
+        reviewed = review(self.bridge, record, self.tests, standing=standing)
+        return replace(reviewed, described=self._described)

@@ -25,7 +25,7 @@ def assess(archive: Archive, with_design_loads: bool = True) -> tuple[Assessment
         design_checks=_design_checks(archive, twin) if twin and with_design_loads else (),
         valid_for=max(bridge.monitoring.stale_after, 2 * bridge.monitoring.interval),
         has_twin=twin is not None,
-        left_out=left_out(situation.evidence, situation.screening),
+        left_out=left_out(situation.evidence, archive.screening.left_out, archive.screening.end),
     )
     return assessment, situation
 

@@ -9,15 +9,15 @@ from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
 from twin.calibration.outlook import Outlook, look_ahead
 from twin.calibration.review import Review, leave_out_tests
-from twin.calibration.temperature import thermal_responses
 from twin.checks import cell_state
 from twin.checks.cell_state import CellState
 from twin.checks.situation import Situation, TwinState
 from twin.health.evidence import Evidence
+from twin.health.screening import screen_recent, watch
 from twin.health.state import SensorHealth
-from twin.health.steps import screen_steps
-from twin.health.verdicts import keep_what_stands, screen_recent, sensor_health
+from twin.health.verdicts import keep_what_stands, sensor_health
 from twin.monitoring.archive import Archive
+from twin.normal.normals import Expectation
 from twin.units import DAY
 
 RECENT_DAYS = 45
@@ -30,8 +30,8 @@ def measure(archive: Archive) -> Situation:
     last = min(archive.until, (archive.days[1] + 1) * DAY - 1e-6) if archive.days else archive.until
     evidence = Evidence(bridge, archive.record(int(last // DAY) - RECENT_DAYS, last))
     leave_out_tests(evidence, archive.tests)
-    screen_recent(evidence, screening)
     cells: dict[str, CellState | None] = {}
+    expectation = Expectation(bridge.event_times)
     if isinstance(bridge, Bridge) and isinstance(screening, Review):
         cells = {
             cell.id: cell_state.cell_state(bridge, evidence, screening, cell)
@@ -39,17 +39,25 @@ def measure(archive: Archive) -> Situation:
         }
         read = [state for state in cells.values() if state]
         drops = [state.since for state in read if cell_state.is_alarming(bridge, state)]
-        thermal = thermal_responses(bridge, evidence, screening.expected, screening.stages)
         known = [*screening.stages, *drops, *screening.force_changes.values()]
-        known += [test.end for test in archive.tests]
-        screen_steps(evidence, {n: t.hourly for n, t in thermal.items()}, screening.expected, known)
+        known += [*bridge.event_times, *(test.end for test in archive.tests)]
+        expectation = Expectation(known, screening.uncalibrated)
         evidence.findings.faults += filter(None, (cell_state.gain_fault(bridge, s) for s in read))
+    screen_recent(evidence, screening, expectation.restarts)
+    normals = watch(evidence, expectation, as_of + 1, screening.normals)
+    for change in screening.findings.changes:
+        if not change.learnt:
+            evidence.add_change(change)
     keep_what_stands(evidence, as_of)
-    health = {h.id: h for h in sensor_health(evidence, archive.contacts(evidence.record), as_of)}
+    contacts, began = (
+        archive.contacts(evidence.record),
+        archive.days[0] * DAY if archive.days else as_of,
+    )
+    health = {h.id: h for h in sensor_health(evidence, contacts, normals, began, as_of)}
     twin = None
     if isinstance(bridge, Bridge) and isinstance(screening, Review):
         twin = _twin_state(archive, bridge, screening, evidence, cells, health)
-    return Situation(bridge, as_of, archive, screening, evidence, health, twin)
+    return Situation(bridge, as_of, archive, screening, evidence, normals, health, twin)
 
 
 def _twin_state(
@@ -62,7 +70,8 @@ def _twin_state(
 ) -> TwinState:
     by_tendon: dict[str, TendonLoss] = {}
     for state in sorted(filter(None, cells.values()), key=lambda state: state.lasting_shortfall):
-        if loss := cell_state.inferred_loss(bridge, state):
+        loss = cell_state.inferred_loss(bridge, state)
+        if loss and not cell_state.is_doubtful(state, health[state.cell.id]):
             by_tendon[state.cell.tendon] = loss
     losses = tuple(sorted(by_tendon.items()))
     unbonded = [

@@ -99,6 +99,9 @@ class ReplayArchive(Archive):
     def traffic_checks(self, bridge: Bridge, review: Review) -> list[CheckResult]:
         return []
 
+    def _last(self, kind: Derived) -> Any:
+        return self._replay.kept.get(kind, ("", None))[1]
+
     def _kept_or_made(self, kind: Derived, key: str, make: Callable[[], Result]) -> Result:
         if self._replay.kept.get(kind, ("", None))[0] != key:
             self._replay.kept[kind] = key, make()

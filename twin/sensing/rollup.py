@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from twin.arrays import Floats, Mask
 from twin.bridge.sensors import Sensor
-from twin.sensing.conversion import EARLIEST, LATEST, Converter
+from twin.sensing.conversion import EARLIEST, LATEST, Converter, is_excluded
 from twin.sensing.samples import Samples
 from twin.units import DAY_NS, HOUR_NS, NANOSECONDS
 
@@ -62,31 +62,51 @@ def roll_up(sensor: Sensor, raw: Samples, converted: Samples) -> np.ndarray:
     def note_last(name: str, samples: Samples) -> None:
         np.fmax.at(entries[name], day_of(samples), samples.times / NANOSECONDS)
 
+    note_last("last_received", Samples.joined([raw, converted]))
+    raw = raw[~is_excluded(sensor, raw.times)] if sensor.exclude else raw
     entries["received"] = count(raw)
     np.fmin.at(entries["raw_low"], day_of(raw), raw.values)
     np.fmax.at(entries["raw_high"], day_of(raw), raw.values)
-    note_last("last_received", Samples.joined([raw, converted]))
 
     low, high = sensor.plausible_range
     plausible = (converted.values >= low) & (converted.values <= high)
-    entries["implausible"] = count(converted[~plausible])
-    note_last("last_implausible", converted[~plausible])
+    # Loggers write 0 for a gauge that does not answer, and zeroing hides that in a large value.
+    blank = np.isin(converted.times, raw.times[raw.values == 0])
+    plausible &= ~(blank & (np.abs(converted.values) > sensor.jump_size))
+    silent = raw[~np.isfinite(sensor.unzeroed(raw.values))]
+    silent = silent[~np.isin(silent.times, converted.times)]  # a load cell has other wires
+    for impossible in (converted[~plausible], silent):
+        entries["implausible"] += count(impossible)
+        note_last("last_implausible", impossible)
     good = converted[plausible]
+    if sensor.oscillates:
+        good = _about_hourly_mean(good)
     note_last("last_time", good)
     ends_day = np.diff(day_of(good), append=len(days)) > 0
     entries["last_value"][day_of(good)[ends_day]] = good.values[ends_day]
 
     # The sun moves a gauge further between readings that are hours apart.
     sparseness = np.maximum(16 / count(good)[day_of(good)], 1)
-    spikes = _spikes(good.values, day_of(good), sensor.spike_size * sparseness)
+    spikes = np.zeros(len(good), bool)
+    if np.isfinite(sensor.spike_size):
+        spikes = _spikes(good.values, day_of(good), sensor.spike_size * sparseness)
     entries["spikes"] = count(good[spikes])
     smooth = good[~spikes]
     np.fmin.at(entries["low"], day_of(smooth), smooth.values)
     np.fmax.at(entries["high"], day_of(smooth), smooth.values)
     hour = 24 * day_of(smooth) + smooth.times % DAY_NS // HOUR_NS
-    sums, counts = (np.bincount(hour, w, 24 * len(days)) for w in (smooth.values, None))
-    entries["hourly"] = (sums / np.where(counts, counts, np.nan)).reshape(-1, 24)
+    values = smooth.values**2 if sensor.oscillates else smooth.values
+    sums, counts = (np.bincount(hour, weights, 24 * len(days)) for weights in (values, None))
+    means = (sums / np.where(counts, counts, np.nan)).reshape(-1, 24)
+    entries["hourly"] = np.sqrt(means) if sensor.oscillates else means
     return entries
+
+
+def _about_hourly_mean(waveform: Samples) -> Samples:
+    """The size of each swing, so that a day's `high` is its peak and each hour's value an RMS."""
+    hour = np.unique(waveform.times // HOUR_NS, return_inverse=True)[1]
+    means = np.bincount(hour, waveform.values) / np.bincount(hour)
+    return Samples(waveform.times, np.abs(waveform.values - means[hour]))
 
 
 def _spikes(values: Floats, day: np.ndarray, size: Floats) -> Mask:

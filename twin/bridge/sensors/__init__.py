@@ -9,7 +9,14 @@ from pydantic import Field
 
 from twin.bridge.sensors.base import BaseSensor, Exclusion, Quantity
 from twin.bridge.sensors.force import LoadCell
-from twin.bridge.sensors.movement import Crackmeter, Displacement, JointGauge, SlipGauge, Tiltmeter
+from twin.bridge.sensors.movement import (
+    Crackmeter,
+    Displacement,
+    GapGauge,
+    JointGauge,
+    SlipGauge,
+    Tiltmeter,
+)
 from twin.bridge.sensors.others import Accelerometer, OtherSensor
 from twin.bridge.sensors.placed import (
     SectionSensor,
@@ -46,6 +53,7 @@ __all__ = [
     "Crackmeter",
     "Displacement",
     "Exclusion",
+    "GapGauge",
     "Hygrometer",
     "JointGauge",
     "LoadCell",

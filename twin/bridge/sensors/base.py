@@ -82,6 +82,7 @@ class BaseSensor(Table):
     negligible: ClassVar[float]  # a change that is not reported, however quiet the gauge
     restless: ClassVar[bool]  # whether a sound one's reading always varies within a few days
     direct_units: ClassVar[Collection[str]]  # that need no gauge factor
+    may_stick: ClassVar[bool] = True  # whether days without change, after lively ones, are a fault
     factored_units: ClassVar[Collection[str]] = ()
     position_keys: ClassVar[tuple[str, ...]] = ()  # that the twin needs in order to model it
 
@@ -196,6 +197,10 @@ class BaseSensor(Table):
     @property
     def spike_size(self) -> float:
         return self.spike
+
+    @property
+    def jump_size(self) -> float:
+        return self.impossible_jump
 
     @property
     def watched_by(self) -> Watch | None:

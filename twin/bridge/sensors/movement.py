@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from twin import reading_units, units
 from twin.bridge.fields import Name, Position, Size, quantity
 from twin.bridge.sensors.base import BaseSensor, Quantity, Watch
+from twin.bridge.sensors.strain import VibratingWire
 
 MOVEMENT = Quantity("movement", "mm", 1e-3, "movement", reading_units.LENGTH)
 TILT = Quantity("tilt", "deg", radians(1), "tilt", reading_units.ANGLE)
@@ -34,8 +35,30 @@ class MovementGauge(BaseSensor):
             return self.gauge_length * units.MICROSTRAIN
         return self.gauge_factor
 
+    @property
+    def plausible_range(self) -> tuple[float, float]:
+        """A strain gauge across a gap has no more range than on sound concrete."""
+        if self.reading != "microstrain":
+            return self.plausible
+        reach = abs(self.factor or 0.0) * VibratingWire.plausible[1] / units.MICROSTRAIN
+        return -reach, reach
 
-class JointGauge(MovementGauge):
+
+class GapGauge(MovementGauge):
+    """Of a movement that should not happen at all, and so has a limit under `[limits]`."""
+
+    @property
+    def subject(self) -> tuple[str, str]:
+        """Its check, whose name is also that of its limit, and the location of that."""
+        raise NotImplementedError
+
+    @property
+    def opens(self) -> bool:
+        """Whether only a positive movement counts, from where it rests while closed."""
+        return self.subject[0] == "joint-opening"
+
+
+class JointGauge(GapGauge):
     """Reads across a joint, positive as it opens, or the step from one panel to the next."""
 
     position_keys = ("joint", "height")
@@ -44,13 +67,22 @@ class JointGauge(MovementGauge):
     joint: Name | None = None
     direction: Literal["opening", "vertical"] = "opening"
 
+    @property
+    def subject(self) -> tuple[str, str]:
+        check = "joint-opening" if self.direction == "opening" else "joint-movement"
+        return check, self.joint or self.id
 
-class SlipGauge(MovementGauge):
+
+class SlipGauge(GapGauge):
     """Reads the deck sliding along the girder."""
 
     position_keys = ("line", "x")
 
     type: Literal["slip-gauge"]
+
+    @property
+    def subject(self) -> tuple[str, str]:
+        return "interface-slip", self.id
 
 
 class Crackmeter(MovementGauge):

@@ -44,6 +44,7 @@ class OtherSensor(BaseSensor):
     watch = None
     negligible = 0.0
     restless = False
+    may_stick = False  # rain, a switch or a counter may rest for weeks
     direct_units = ()
 
     type: Literal["other"]
