@@ -156,7 +156,7 @@ class _Judge:
         def by_sensor(figures: Floats) -> dict[str, float]:
             return {self.sensors[channel].id: float(figures[row, channel]) for channel in channels}
 
-        since, found = shift.start[row, channels[0]] + 1, self.levels.days[row] + 1
+        since, found = shift.onset[row, channels[0]], self.levels.days[row] + 1
         figures = map(by_sensor, (shift.size, shift.before, shift.after))
         return Departure(
             check, float(since * DAY), float(found * DAY), scale.sudden, alone, *figures

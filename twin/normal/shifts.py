@@ -1,6 +1,6 @@
 """How far each channel's level has shifted over a span of days, against how far it wanders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from twin.normal.learning import Levels
 LEARNING_DAYS = 10  # of readings, before which nothing is judged
 LASTING_DAYS = 3  # of readings, for which a shift must hold
 _BEFORE_DAYS = 2
+_BEGUN = 0.2  # of a step, on the day that it comes
 _VISIBLE_DAYS = 30
 
 
@@ -39,12 +40,13 @@ class Shifts:
     score: Floats  # signed, in standard deviations, after all that is allowed for
     deviation: Floats
     start: Floats  # the last day before it
+    onset: Floats  # the first day that shows it
     before: Floats  # the readings' daily means
     after: Floats
 
 
 def shifts(levels: Levels, scale: Scale) -> Shifts:
-    found = np.full((6, *levels.level.shape), np.nan)
+    found = np.full((len(fields(Shifts)), *levels.level.shape), np.nan)
     reach = _BEFORE_DAYS + scale.days + LASTING_DAYS
     for channel, column in enumerate(levels.level.T):
         rows = np.flatnonzero(np.isfinite(column))
@@ -95,7 +97,9 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
     clear *= np.abs(size) <= 1.5 * _range_of_readings(reading, scale)[last]
     score = np.sign(size) * np.maximum(clear, 0) / np.maximum(deviation, 1e-30)
     read_after = np.median(sliding_window_view(reading, LASTING_DAYS)[later], axis=1)
-    found = [size, score, deviation, days[earlier], reading[earlier], read_after]
+    begun = (level[earlier + 1] - level[earlier]) * size > _BEGUN * size**2
+    onset = np.where(begun | (not scale.sudden), days[earlier] + 1, days[earlier + 1] + 1)
+    found = [size, score, deviation, days[earlier], onset, reading[earlier], read_after]
     return np.asarray(np.where(judged, found, np.nan))
 
 
