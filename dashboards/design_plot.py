@@ -60,7 +60,9 @@ class _Series:
         self.in_time = states_from(self.bridge, line, history, self.times)[:: len(history.x)]
         supports = self.bridge.supports
         self.x = np.unique(np.linspace(supports[:-1], supports[1:], 41))
-        self.along = states_from(self.bridge, line, question.history_at(self.x), question.times)
+        self.along = states_from(
+            self.bridge, line, question.line_at(question.latest, self.x).history, question.times
+        )
         self.at_x = f"at {self.show['position'](history.x[0])}"
 
     def on_dates(self) -> list[tuple[str, list[State]]]:

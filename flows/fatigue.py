@@ -69,10 +69,6 @@ class _StoredHistory(CountHistory):
     def covering(self, start: int, end: int, by_day: bool = False) -> list[Count]:
         return self._counts.covering(start, end, SPANS.index(DAY_NS if by_day else max(SPANS)))
 
-    def whole_hour(self, start: int) -> Count | None:
-        stored = self._counts.hours(start, start + 1).get(start)
-        return stored.count if stored else None
-
     def recounted(self, start: int, end: int) -> list[Count] | None:
         connection, bridge = self._connection, self.bridge
         horizon = retention.horizon(connection, bridge.id)

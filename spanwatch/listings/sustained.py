@@ -26,7 +26,7 @@ def states_listing(states: Sequence[State]) -> Listing:
 def camber(question: Question) -> Iterator[Listing]:
     """Return each span's camber at midspan, and its change since completion."""
     bridge = question.bridge
-    history = question.history_at(middles(bridge))
+    history = question.line_at(question.latest, middles(bridge)).history
     states = states_from(bridge, question.line, history, [bridge.completed, *question.times])
     rises = -np.array([s.deflection for s in states], float).reshape(-1, len(bridge.spans))
     rows = [

@@ -12,7 +12,7 @@ from twin.bridge.sensors import SectionStrainGauge
 from twin.checks.result import CheckResult, Status
 from twin.checks.strand_range import no_figure
 from twin.fatigue.count import Count, Slopes
-from twin.fatigue.transfer import Z90
+from twin.sensing.statistics import Z_90
 from twin.times import local_date
 from twin.units import NANOSECONDS
 
@@ -80,7 +80,7 @@ def neutral_axis_check(
         origin, measured = f"where it was on {local_date(first.first, bridge.zone)}", True
     else:
         reference, error, origin, measured = modelled, _MODEL_ERROR * depth, "the model's", False
-    shift, spread = abs(now.height - reference), Z90 * hypot(now.deviation, error)
+    shift, spread = abs(now.height - reference), Z_90 * hypot(now.deviation, error)
     status: Status = "warning" if shift + measured * spread > limit else "ok"
     if shift > limit and measured:
         status = "critical"

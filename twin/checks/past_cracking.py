@@ -1,19 +1,16 @@
 """Where permanent loads and shrinkage alone crack concrete that is analysed as uncracked."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from twin.analysis.assembly import build_member, distinct_lines
-from twin.analysis.prestress import strand_kinks
 from twin.analysis.stepping import analyse
 from twin.bridge import Bridge
+from twin.line.stations import clear_of_bearings, service_stations
 from twin.line.strengths import rupture_of
 from twin.times import local_date
-
-_BESIDE = 0.01  # m from a bearing, over which a girder is an end block or a diaphragm
 
 
 class _Tension(NamedTuple):
@@ -39,18 +36,10 @@ def cracking_warnings(bridge: Bridge) -> Iterator[str]:
         )
 
 
-def _stations(bridge: Bridge, line: str) -> Iterator[float]:
-    for span, (left, right) in enumerate(pairwise(bridge.supports)):
-        yield from np.linspace(left + _BESIDE, right - _BESIDE, 11).tolist()
-        for distance in strand_kinks(bridge.girder.at(line, span, (left + right) / 2)):
-            if _BESIDE < distance < right - left - _BESIDE:
-                yield from (left + distance, right - distance)
-    yield from (load.x for load in bridge.loads if load.x is not None)
-
-
 def _tensions(bridge: Bridge, line: str) -> Iterator[_Tension]:
     """A coarse analysis serves for a warning, and every `predict` and page waits for it."""
-    member = build_member(bridge, line, np.unique([*_stations(bridge, line)]), segments_per_span=2)
+    x = service_stations(bridge, line)
+    member = build_member(bridge, line, x[clear_of_bearings(bridge, x)], segments_per_span=2)
     history = analyse(member, bridge.end_of_life, steps_per_decade=2)
     times = history.timeline.ends
     for part in member.parts:

@@ -16,7 +16,7 @@ from twin.checks.result import Basis, CheckResult, Status
 from twin.checks.service_limits import JOINT_RULE, Rule, rules_of
 from twin.line.girder_line import GirderLine, envelope_of
 from twin.line.shares import carries_traffic, lines_to_check
-from twin.line.stations import BESIDE, service_stations
+from twin.line.stations import clear_of_bearings, service_stations
 from twin.units import MPA
 
 _FACES = ("bottom", "top")
@@ -113,8 +113,7 @@ def _subjects(line: GirderLine) -> Iterator[tuple[Rule, str, list[int]]]:
     for span, (left, right) in enumerate(pairwise(bridge.supports)):
         girder = bridge.girder.at(line.name, span, (left + right) / 2)
         inside = (x > left) & (x <= right)
-        # Over a bearing, a concrete girder is an end block or a reinforced diaphragm.
-        clear = inside & (np.minimum(x - left, right - x) > 2 * BESIDE)
+        clear = inside & clear_of_bearings(bridge, x)
         for rule in rules_of(bridge, girder, line.instant):
             where = clear if rule.role == "girder" and girder.concrete else inside
             yield rule, f"span {span + 1}", np.flatnonzero(where).tolist()

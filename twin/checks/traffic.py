@@ -22,7 +22,7 @@ from twin.checks.strand_range_damage import damage_checks, damage_unknown
 from twin.fatigue.gauges import GaugeTraffic, gauge_below, health_of
 from twin.fatigue.history import CountHistory
 from twin.fatigue.steel_ranges import SteelRanges
-from twin.fatigue.transfer import Analysis, GaugedLine, LineFigures
+from twin.fatigue.transfer import GaugedLine, LineFigures
 from twin.line.girder_line import known_cracks
 from twin.units import DAY_NS, MPA
 
@@ -37,18 +37,8 @@ def traffic_checks(
     cracks: Sequence[Crack] = (),
     analysed: tuple[float, LineFigures] | None = None,
 ) -> list[CheckResult]:
-    """Return the checks of steel and of the neutral axis. `cracks` add to the bridge file's.
-
-    `analysed` is an instant at which to analyse the girder lines, and the figures that earlier
-    calls found for it, which this one adds to.
-    """
-    instant, figures = analysed or (as_of, {})
-
-    @cache
-    def model(line: str) -> GaugedLine:
-        analysis = Analysis(instant, figures.setdefault(line, {}))
-        return GaugedLine(bridge, line, as_of, ensemble, cracks, analysis)
-
+    """Return the checks of steel and of the neutral axis. `GaugedLine` has the arguments."""
+    model = cache(lambda line: GaugedLine(bridge, line, as_of, ensemble, cracks, analysed))
     traffic = {history.gauge.id: history.traffic for history in histories}
     known = known_cracks(bridge, as_of, cracks)
     results = _steel_checks(bridge, list(traffic.values()), as_of, known, model)

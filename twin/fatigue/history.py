@@ -42,10 +42,6 @@ class CountHistory(ABC):
         """
 
     @abstractmethod
-    def whole_hour(self, start: int) -> Count | None:
-        """Return the count of the hour that begins at `start`, if it has one."""
-
-    @abstractmethod
     def recounted(self, start: int, end: int) -> list[Count] | None:
         """Return part of an hour, counted from its waveform; None if that cannot be had."""
 
@@ -84,8 +80,7 @@ class CountHistory(ABC):
     def _unfinished_hour(self) -> list[Count]:
         """The part up to `as_of` of an hour that has later samples too."""
         hour = (self.end - 1) // HOUR_NS * HOUR_NS
-        whole = self.whole_hour(hour)
-        if whole and whole.first < self.end <= whole.last:
+        if any(each.first < self.end <= each.last for each in self.covering(hour, hour + HOUR_NS)):
             return self.recounted(hour, self.end) or []
         return []
 

@@ -20,17 +20,6 @@ class Rainflow(NamedTuple):
     closed: Floats  # the range of each whole cycle
     residue: Floats  # the turning points that are left, both ends of the signal among them
 
-    @property
-    def halves(self) -> Floats:
-        """The range of each half cycle, if the signal ends here."""
-        return np.abs(np.diff(self.residue))
-
-    def table(self) -> dict[float, float]:
-        """Cycles by range, if the signal ends here."""
-        ranges = np.concatenate([self.closed, self.closed, self.halves])
-        sizes, halves = np.unique(ranges, return_counts=True)
-        return dict(zip(sizes.tolist(), (halves / 2).tolist(), strict=True))
-
 
 def rainflow(values: ArrayLike, residue: ArrayLike = ()) -> Rainflow:
     """Count `values`, which follow a part that left `residue`. Missing values are passed over."""

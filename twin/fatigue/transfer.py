@@ -19,11 +19,11 @@ from twin.bridge.sensors import SectionStrainGauge
 from twin.cracking.strand_range import decompression_moment
 from twin.fatigue.gauges import at_section, strain_gauges
 from twin.line.girder_line import GirderLine, LowestSteel, known_cracks
+from twin.sensing.statistics import Z_90
 from twin.traffic.influence import Influence
 from twin.traffic.loadings import crossing_alone
 from twin.traffic.vehicles import DESIGN_TANDEM, FATIGUE_TRUCK, design_truck
 
-Z90 = 1.645
 # Assumed standard deviations.
 _GAUGE_ERROR = 0.03  # gauge factor, bond and the steel's modulus together
 _AXIS_ERROR = 0.02  # of the depth: barriers, effective width and the ratio of moduli
@@ -62,13 +62,6 @@ class Face(NamedTuple):
 LineFigures = dict[str, dict[str, Floats]]  # by line
 
 
-class Analysis(NamedTuple):
-    """When a line is analysed, and the costly figures, which a later `GaugedLine` can reuse."""
-
-    instant: float
-    figures: dict[str, Floats]  # added to as they are needed
-
-
 class GaugedLine(GirderLine):
     """A line with a station at each gauge, crack and joint, as it is known to be at `as_of`."""
 
@@ -79,8 +72,9 @@ class GaugedLine(GirderLine):
         as_of: float,
         ensemble: Ensemble | None = None,
         cracks: Sequence[Crack] = (),
-        analysis: Analysis | None = None,
+        analysed: tuple[float, LineFigures] | None = None,
     ) -> None:
+        """`analysed` is when to analyse it, and the costly figures found so far, to add to."""
         found = [crack for crack in known_cracks(bridge, as_of, cracks) if crack.line == name]
         supports = bridge.supports
         regular = np.interp(
@@ -90,11 +84,10 @@ class GaugedLine(GirderLine):
         top_cracks = [crack for crack in bridge.pre_release_cracks if crack.line == name]
         named = [each.x for group in (gauges, found, top_cracks, bridge.joints) for each in group]
         x = np.unique(np.clip([*regular, *named], 0, bridge.length))
-        instant, self._figures = analysis or Analysis(as_of, {})
+        instant, figures = analysed or (as_of, {})
         super().__init__(bridge, name, x, instant, ensemble)
-        self.as_of, self.cracks = as_of, found
+        self.as_of, self.cracks, self._figures = as_of, found, figures.setdefault(name, {})
         self._moments: dict[str, Effects] = {}
-        self._unbonded: dict[tuple[str, str], Effects] = {}
         self._soffit, self._curvature = self._figure(
             "bent", lambda: (self.per_moment.strain("girder", 0.0)[0], self.per_moment.curvature[0])
         )
@@ -166,7 +159,7 @@ class GaugedLine(GirderLine):
         axis = self.neutral_axis(self.station(gauge.x))
         value = steel.modulus * abs((axis - steel.height) / (axis - gauge.height))
         per_axis = steel.modulus * (steel.height - gauge.height) / (axis - gauge.height) ** 2
-        spread = Z90 * hypot(_GAUGE_ERROR * value, per_axis * _AXIS_ERROR * self.bridge.depth)
+        spread = Z_90 * hypot(_GAUGE_ERROR * value, per_axis * _AXIS_ERROR * self.bridge.depth)
         return Interval(value, max(value - spread, 0.0), value + spread)
 
     def moments(self, gauge: SectionStrainGauge, station: int) -> Effects:
@@ -178,14 +171,9 @@ class GaugedLine(GirderLine):
 
     def unbonded_strain(self, gauge: SectionStrainGauge, tendon: Steel) -> Effects:
         """Return a tendon's mean strain between its anchors, for a unit range at the gauge."""
-        key = (gauge.id, tendon.name)
-        if key not in self._unbonded:
-            extremes = self._figure(
-                f"tendon {tendon.name}", lambda: _extremes(self._mean_strain(tendon))
-            )
-            least, greatest = self._carried(gauge, *extremes)
-            self._unbonded[key] = Effects(least[:, 0], greatest[:, 0])
-        return self._unbonded[key]
+        ends = self._figure(f"tendon {tendon.name}", lambda: _extremes(self._mean_strain(tendon)))
+        least, greatest = self._carried(gauge, *ends)
+        return Effects(least[:, 0], greatest[:, 0])
 
     def _mean_strain(self, tendon: Steel) -> Influence:
         stations = self.member.mesh.stations
@@ -206,7 +194,7 @@ class GaugedLine(GirderLine):
         ranges = greatest - least
         fatigue_truck = np.zeros(ranges.shape[1], int)
         vehicles = np.array([fatigue_truck, ranges.argmin(axis=0), ranges.argmax(axis=0)])
-        error = Z90 * hypot(_GAUGE_ERROR, _AXIS_ERROR * self.bridge.depth / self._lever(gauge))
+        error = Z_90 * hypot(_GAUGE_ERROR, _AXIS_ERROR * self.bridge.depth / self._lever(gauge))
         widening = np.array([[1], [1 - error], [1 + error]])
         return Effects(
             least=widening * np.take_along_axis(least, vehicles, axis=0),

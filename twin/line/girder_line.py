@@ -9,21 +9,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twin.analysis.assembly import build_member
-from twin.analysis.elastic import ElasticMember, Response
+from twin.analysis.elastic import Response
 from twin.analysis.factors import Ensemble
-from twin.analysis.history import History
-from twin.analysis.member import Event, Order, Role
-from twin.analysis.stepping import analyse
+from twin.analysis.member import Role
 from twin.analysis.temperature import design_gradient
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.cracking.strand_range import StrandStressChange, strand_stress_change
-from twin.line.from_history import section_at
 from twin.line.shares import Shares
 from twin.line.strengths import rupture_of
 from twin.line.top_cracks import TopCracks
+from twin.line.uncracked import UncrackedLine
 from twin.sections.elastic import Section, SteelLayer
 from twin.traffic.influence import Influence, load_positions
 from twin.traffic.loadings import Loading, hl_93
@@ -43,12 +40,8 @@ def known_cracks(bridge: Bridge, instant: float, further: Sequence[Crack] = ()) 
     return [crack for crack in dict.fromkeys((*bridge.cracks, *further)) if crack.found <= instant]
 
 
-class GirderLine:
-    """Arrays run over the stations `x` (m), and a `station` is an index into them. All is in SI.
-
-    `ensemble` holds one parameter set, and `cracks` add to the file's. Nothing is analysed until
-    it is asked for. An envelope has the axes (least and greatest, stations).
-    """
+class GirderLine(UncrackedLine):
+    """`cracks` add to the file's. An envelope has the axes (least and greatest, stations)."""
 
     def __init__(
         self,
@@ -59,50 +52,19 @@ class GirderLine:
         ensemble: Ensemble | None = None,
         cracks: Sequence[Crack] = (),
     ) -> None:
-        self.bridge, self.name, self.instant, self.ensemble = bridge, name, instant, ensemble
-        self.x: Floats = np.atleast_1d(np.asarray(x, dtype=float))
+        super().__init__(bridge, name, x, instant, ensemble)
         self.cracks = [c for c in known_cracks(bridge, instant, cracks) if c.line == name]
-        self.member = build_member(bridge, name, self.x)
-        self.event = Event(instant, Order.DAMAGE, 1)  # after every stage of that instant
-
-    def station(self, x: float | None) -> int:
-        """Return the station nearest to `x` (m)."""
-        assert x is not None
-        return int(np.abs(self.x - x).argmin())
-
-    def in_mesh(self, station: int) -> int:
-        """Return a station's index into the arrays of the member's parts, steel and loads."""
-        return int(self.member.mesh.stations.start) + station
-
-    @cached_property
-    def history(self) -> History:
-        """The staged analysis up to the instant. It knows nothing of cracks."""
-        return analyse(self.member, self.instant, self.ensemble)
-
-    @cached_property
-    def elastic(self) -> ElasticMember:
-        """The uncracked line under short-term actions."""
-        return ElasticMember(self.member, self.instant, self.ensemble)
 
     @cached_property
     def top_cracks(self) -> TopCracks:
         return TopCracks(self.bridge, self.name)
-
-    @property
-    def continuous_piers(self) -> list[int]:
-        """The piers that are continuous by now, as indices into the bridge's supports."""
-        return self.member.piers if self.member.continuity <= self.event else []
-
-    def now(self, series: Floats) -> Floats:
-        """Return a series of a history at the instant, with the axes (sets, stations)."""
-        return self.history.at(series, self.instant)[:, 0]
 
     def sustained_stress(self, role: Role, height: ArrayLike) -> Floats:
         """Return the stress (Pa) from prestress, permanent loads and pre-release cracks.
 
         `height` is one number or one for each station. A part that is not there gives NaN.
         """
-        stress: Floats = self.now(self.history.stress(role, height))[0]
+        stress = self.uncracked_stress(role, height)
         return stress + self.top_cracks.stress(self.x, height) if role == "girder" else stress
 
     def is_cracked(self, x: float) -> bool:
@@ -125,7 +87,7 @@ class GirderLine:
         A pre-release crack changes the soffit's stress alone, as its effect is not straight over
         the depth.
         """
-        whole = section_at(self.history, station, self.instant, self.ensemble)
+        whole = self.uncracked_section(station)
         soffit = self.sustained_stress("girder", whole.girder.outline.bottom)[station]
         girder = replace(whole.girder, bottom_stress=float(soffit))
         return replace(whole, concrete=(girder, *whole.concrete[1:]))

@@ -5,14 +5,13 @@ from math import isnan
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twin.analysis.assembly import build_member
 from twin.analysis.factors import Ensemble
 from twin.analysis.history import History
 from twin.analysis.section_state import State
-from twin.analysis.stepping import analyse
 from twin.bridge import Bridge
 from twin.errors import InputError
 from twin.line.top_cracks import TopCracks
+from twin.line.uncracked import UncrackedLine
 from twin.times import local
 
 __all__ = ["State", "predict", "states_from"]
@@ -57,11 +56,11 @@ def predict(
     """Return the state (SI) at each instant (s since 1970) and station (m), without any sensor."""
     line = bridge.line(line)
     times = np.atleast_1d(np.asarray(instants, dtype=float))
-    member = build_member(bridge, line, stations)
-    first = min(part.joins.time for part in member.parts if part.role == "girder")
+    girder = UncrackedLine(bridge, line, stations, times.max(), ensemble)
+    first = min(part.joins.time for part in girder.member.parts if part.role == "girder")
     if times.min() < first:
         raise InputError(
             f"{local(times.min(), bridge.zone)} is before the girders carry load; "
             f"ask for {local(first, bridge.zone)} or later"
         )
-    return states_from(bridge, line, analyse(member, times.max(), ensemble), times)
+    return states_from(bridge, line, girder.history, times)

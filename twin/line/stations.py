@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from twin.analysis.prestress import strand_kinks
-from twin.arrays import Floats
+from twin.arrays import Floats, Mask
 from twin.bridge import Bridge
 
 _STATIONS_IN_A_SPAN = 20
-BESIDE = 1e-3  # m to each side of a change of section
+_BESIDE = 1e-3  # m to each side of a change of section
 
 
 def service_stations(bridge: Bridge, line: str) -> Floats:
@@ -20,9 +20,14 @@ def service_stations(bridge: Bridge, line: str) -> Floats:
     found += [loss.x for tendon in bridge.tendons for loss in tendon.losses if loss.x is not None]
     ends = [x for table in bridge.girder.variants for x in (table.start, table.end) if x]
     ends += [x for tendon in bridge.tendons for x in tendon.extent(bridge.length)]
-    found += [x + side for x in ends for side in (-BESIDE, BESIDE)]
+    found += [x + side for x in ends for side in (-_BESIDE, _BESIDE)]
     for span, (left, right) in enumerate(pairwise(bridge.supports)):
-        found += [left + BESIDE, *np.linspace(left, right, _STATIONS_IN_A_SPAN + 1)]
+        found += [left + _BESIDE, *np.linspace(left, right, _STATIONS_IN_A_SPAN + 1)]
         kinks = strand_kinks(bridge.girder.at(line, span, (left + right) / 2))
         found += [x for distance in kinks for x in (left + distance, right - distance)]
     return np.unique(np.clip(found, 0, bridge.length))
+
+
+def clear_of_bearings(bridge: Bridge, x: Floats) -> Mask:
+    """Return which x (m) are off the bearings, where concrete is an end block or a diaphragm."""
+    return np.asarray(np.abs(x[:, None] - bridge.supports).min(axis=1) > 2 * _BESIDE)

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twin.analysis.assembly import build_member
-from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.line.from_history import section_at
+from twin.bridge.cracks import TopCrack
+from twin.line.uncracked import UncrackedLine
 
 if TYPE_CHECKING:
     from twin.cracking.pre_release import CrackEffect
@@ -25,21 +24,18 @@ class TopCracks:
     def __init__(self, bridge: Bridge, line: str) -> None:
         self.bridge = bridge
         self.cracks = [crack for crack in bridge.pre_release_cracks if crack.line == line]
-        self.effects: list[CrackEffect] = self._close(line) if self.cracks else []
+        self.effects = [self._close(crack) for crack in self.cracks]
 
-    def _close(self, line: str) -> "list[CrackEffect]":
+    def _close(self, crack: TopCrack) -> "CrackEffect":
         # This brings in scipy, which a bridge without cracks need not wait for.
         from twin.cracking.pre_release import PreReleaseCrack, crack_effect
 
-        released = [self.bridge.girder_at(line, crack.x).first_loaded for crack in self.cracks]
-        member = build_member(self.bridge, line, [crack.x for crack in self.cracks])
-        history = analyse(member, max(released))
-        effects = []
-        for station, (crack, instant) in enumerate(zip(self.cracks, released, strict=True)):
-            section = section_at(history, station, instant)
-            bare = replace(section, concrete=section.concrete[:1])
-            effects.append(crack_effect(bare, PreReleaseCrack(crack.x, crack.depth, crack.width)))
-        return effects
+        released = self.bridge.girder_at(crack.line, crack.x).first_loaded
+        section = UncrackedLine(self.bridge, crack.line, crack.x, released, None).uncracked_section(
+            0
+        )
+        bare = replace(section, concrete=section.concrete[:1])
+        return crack_effect(bare, PreReleaseCrack(crack.x, crack.depth, crack.width))
 
     def stress(self, x: Floats, height: ArrayLike) -> Floats:
         """Return the girder's change of stress (Pa) at each x (m), at one height or one each."""

@@ -21,7 +21,10 @@ class CamberLost(NamedTuple):
 
 def camber_lost(question: Question, top_cracks: TopCracks) -> Iterator[CamberLost]:
     """Return the midspan camber at release and its loss (m), for each span that has a crack."""
-    bridge, history = question.bridge, question.history_at(middles(question.bridge))
+    bridge, history = (
+        question.bridge,
+        question.line_at(question.latest, middles(question.bridge)).history,
+    )
     for span, lost in enumerate(top_cracks.deflection(history.x)):
         if here := [crack for crack in top_cracks.cracks if bridge.span_at(crack.x) == span]:
             girder = bridge.girder_at(question.line, history.x[span])

@@ -5,9 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from twin.analysis.assembly import build_member
 from twin.analysis.factors import Ensemble
-from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.joint_levels import joint_limit
@@ -46,7 +44,7 @@ def joint_history(
 ) -> JointHistory:
     """Return the compression (Pa) at completion, at `times` and at every step between."""
     x, until = [joint.x for joint in bridge.joints], max(bridge.completed, *times)
-    histories = [analyse(build_member(bridge, line, x), until, ensemble) for line in lines]
+    histories = [GirderLine(bridge, line, x, until, ensemble).history for line in lines]
     # A joint is at its lowest just before a repair.
     eves = [event.time - 1 for history in histories for event in history.timeline.events]
     steps = np.concatenate([times, eves, *(history.timeline.ends for history in histories)])

@@ -8,10 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twin.analysis.assembly import build_member
 from twin.analysis.factors import Ensemble
 from twin.analysis.history import History
-from twin.analysis.stepping import analyse
 from twin.bridge import Bridge
 from twin.errors import InputError
 from twin.line.girder_line import GirderLine
@@ -61,17 +59,12 @@ class Question:
 
     @cached_property
     def history(self) -> History:
-        return self.history_at(self.stations)
+        return self.line_at(self.latest).history
 
     def line_at(self, instant: float, stations: ArrayLike | None = None) -> GirderLine:
         """Return the chosen line at an instant, at the stations asked for unless others are."""
         x = self.stations if stations is None else stations
         return GirderLine(self.bridge, self.line, x, instant, self.ensemble)
-
-    def history_at(self, stations: ArrayLike) -> History:
-        """Return the analysis of the chosen line at `stations` (m), up to the latest time."""
-        member = build_member(self.bridge, self.line, stations)
-        return analyse(member, self.latest, self.ensemble)
 
 
 def middles(bridge: Bridge) -> list[float]:

@@ -42,17 +42,11 @@ class RatedLine:
             raise InputError(f"a rating takes one parameter set, not {ensemble.size}")
         self.bridge, self.name, self.x, self.instant = bridge, name, x, instant
         self.line = line = GirderLine(bridge, name, [*x, *(x + STEP)], instant, ensemble, cracks)
-        self.continuous_piers = line.continuous_piers
-        self.member, history, now = line.member, line.history, line.event
-        parts, steel = line.member.parts, line.member.steel
-        self._acting = [i for i, part in enumerate(parts) if part.composite <= now < part.leaves]
-        self._concrete_stress = {
-            role: [line.now(history.stress(role, y))[0] for y in (0.0, 1.0)]
-            for role in {parts[index].role for index in self._acting}
-        }
-        self._steel_stress = [line.now(history.layer_stress(i))[0] for i in range(len(steel))]
-        self._steel_left = [layer.full_area * layer.remaining(now) for layer in steel]
-        self._ruptures = {index: self._rupture(parts[index].material) for index in self._acting}
+        self.member, self.continuous_piers = line.member, line.continuous_piers
+        self._steel_left = [
+            each.full_area * each.remaining(line.event) for each in line.member.steel
+        ]
+        self._ruptures = [self._rupture(part.material) for part in line.member.parts]
         moments = permanent_moments(line)
         self._moments, beyond = np.split(moments, 2, axis=1)
         self._shears = (beyond - self._moments) / STEP
@@ -89,19 +83,10 @@ class RatedLine:
         density = bridge.concrete[material.name].density_factor
         return modulus_of_rupture(design_strength(bridge, material, self.instant), density)
 
-    def _stress(self, part: int, index: int, height: float) -> float:
-        at_zero, at_one = self._concrete_stress[self.member.parts[part].role]
-        return float(at_zero[index] + (at_one[index] - at_zero[index]) * height)
-
     def _station(self, index: int) -> Station:
         bridge, member, moduli = self.bridge, self.member, self.line.elastic.moduli
         x, at = float(self.x[index]), self.line.in_mesh(index)
-        outlines = {
-            part: outline
-            for part in self._acting
-            for where, outline in member.parts[part].outlines
-            if where[at]
-        }
+        outlines = self.line.outlines(index)
         own, uppermost = min(outlines), max(outlines, key=lambda part: outlines[part].top)
         girder, shape, top = bridge.girder_at(self.name, x), outlines[own], outlines[uppermost].top
         zones = {
@@ -128,7 +113,8 @@ class RatedLine:
         bending = stiffness[1, 1] - stiffness[0, 0] * centroid**2
 
         def face(part: int, y: float) -> Face:
-            stress = self._stress(part, index, y) + moduli[part] * (strain[0] - strain[1] * y)
+            stress = self.line.uncracked_stress(member.parts[part].role, y)[index]
+            stress += moduli[part] * (strain[0] - strain[1] * y)
             modulus = bending / moduli[part] / max(abs(y - centroid), 1e-9)
             if part == own:
                 stress += self.line.top_cracks.stress(np.array([x]), y)[0]
@@ -204,10 +190,12 @@ class RatedLine:
             order = seen[layer.host, layer.kind] = seen.get((layer.host, layer.kind), -1) + 1
             role, area = member.parts[layer.host].role, float(self._steel_left[number][at])
             host = own if role == "girder" else layer.host
-            stress, height = float(self._steel_stress[number][index]), float(layer.height[at])
+            stress, height = float(self.line.steel_stress[number][index]), float(layer.height[at])
             if host not in zones or not area > 0 or np.isnan(stress):
                 continue
-            unloading = -self._stress(host, index, height) / zones[host].modulus
+            unloading = (
+                -float(self.line.uncracked_stress(role, height)[index]) / zones[host].modulus
+            )
             present = reinforcement.Present(area, top - height, stress, unloading)
             rise = float(layer.height[at + len(self.x)] - height) / STEP
             if layer.kind == "tendon":

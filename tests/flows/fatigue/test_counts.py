@@ -26,6 +26,7 @@ from tests.flows.fatigue.support import (
 )
 from tests.postgres import database_url
 from tests.support import ROOT
+from tests.twin.fatigue.tables import by_range
 from twin.checks.assessment import Assessment
 from twin.fatigue.rainflow import rainflow
 from twin.times import iso
@@ -72,7 +73,7 @@ def test_a_record_that_spans_rows_of_every_level_counts_as_a_whole(store):
     boundary = (START // (1024 * DAY) + 1) * 1024 * DAY - START
     add(store, BRIDGE, burst(boundary - 20, values))
     update_counts(store, BRIDGE)
-    assert table(store, BRIDGE, 2000 * DAY) == rainflow(values).table()
+    assert table(store, BRIDGE, 2000 * DAY) == by_range(rainflow(values))
 
 
 def test_drift_between_bursts_is_no_cycle(store):

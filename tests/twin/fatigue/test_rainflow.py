@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
+from tests.twin.fatigue.tables import by_range
 from twin.fatigue.rainflow import Rainflow, rainflow
 
 ASTM_EXAMPLE = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
@@ -44,12 +45,12 @@ def in_chunks(chunks):
     for chunk in chunks:
         ranges, residue = rainflow(chunk, residue)
         closed.append(ranges)
-    return Rainflow(np.concatenate(closed), residue).table()
+    return by_range(Rainflow(np.concatenate(closed), residue))
 
 
 @pytest.mark.parametrize("repeats", [1, 2, 3])
 def test_the_astm_example_with_and_without_plateaus(repeats):
-    assert rainflow(np.repeat(ASTM_EXAMPLE, repeats)).table() == ASTM_COUNTS
+    assert by_range(rainflow(np.repeat(ASTM_EXAMPLE, repeats))) == ASTM_COUNTS
 
 
 @pytest.mark.parametrize(
@@ -57,18 +58,18 @@ def test_the_astm_example_with_and_without_plateaus(repeats):
     [([1, 2, 3, 4, 5], {4: 0.5}), ([5, 5, 5], {}), ([5], {}), ([], {}), ([np.nan], {})],
 )
 def test_a_stretch_without_cycles(values, expected):
-    assert rainflow(values).table() == expected
+    assert by_range(rainflow(values)) == expected
 
 
 def test_a_missing_value_beside_a_peak_loses_nothing():
-    assert rainflow([0, 10, np.nan, 0, 10, 0]).table() == {10: 2}
+    assert by_range(rainflow([0, 10, np.nan, 0, 10, 0])) == {10: 2}
 
 
 @pytest.mark.parametrize("name", SIGNALS)
 def test_against_the_steps_of_the_standard(name):
     signal = SIGNALS[name]
     expected = three_point(signal.tolist())
-    assert rainflow(signal).table() == expected
+    assert by_range(rainflow(signal)) == expected
     assert in_chunks(np.array_split(signal, 13)) == expected
 
 
@@ -90,7 +91,7 @@ def test_a_split_at_any_position_gives_the_same_count(name):
         first, second = rainflow(signal[:cut]), rainflow(signal[cut:])
         joint = rainflow(second.residue, first.residue)
         closed = np.concatenate([first.closed, second.closed, joint.closed])
-        assert Rainflow(closed, joint.residue).table() == expected
+        assert by_range(Rainflow(closed, joint.residue)) == expected
     assert in_chunks(signal[:, None]) == expected
 
 

@@ -6,7 +6,7 @@ from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble, Factor
 from twin.analysis.stepping import analyse
 from twin.errors import InputError
-from twin.line.from_history import section_at
+from twin.line.girder_line import GirderLine
 from twin.sections.layered import LayeredSection
 from twin.units import DAY, YEAR
 
@@ -15,9 +15,13 @@ MEMBER = build_member(BRIDGE, "G1", [2.0, BRIDGE.length / 2])
 LATER = BRIDGE.completed + 10 * YEAR
 
 
+def section_at(station, instant, ensemble=None):
+    return GirderLine(BRIDGE, "G1", [2.0, BRIDGE.length / 2], instant, ensemble).section(station)
+
+
 def test_the_locked_in_stresses_balance_the_permanent_moment():
     history = analyse(MEMBER, LATER)
-    axial, moment = LayeredSection(section_at(history, 1, LATER)).initial_forces
+    axial, moment = LayeredSection(section_at(1, LATER)).initial_forces
     # Statics: no axial force, and w·L²/8. The strand's law is slightly curved.
     assert axial == pytest.approx(0, abs=0.01 * 12 * 0.153 * 175 * 4448)
     assert moment == pytest.approx(history.at(history.moment, LATER)[0, 0, 1], rel=0.03)
@@ -25,7 +29,7 @@ def test_the_locked_in_stresses_balance_the_permanent_moment():
 
 def test_its_stiffness_is_that_of_the_elastic_member():
     stiffer = Ensemble({Factor("modulus", "girder"): 1.2})
-    section = section_at(analyse(MEMBER, LATER, stiffer), 1, LATER, stiffer).transformed()
+    section = section_at(1, LATER, stiffer).transformed()
     response = ElasticMember(MEMBER, LATER, stiffer).under_point_loads(BRIDGE.length / 2)
     # `transformed` takes no concrete out for the steel.
     assert section.modulus * section.inertia == pytest.approx(
@@ -34,15 +38,13 @@ def test_its_stiffness_is_that_of_the_elastic_member():
 
 
 def test_only_what_acts_with_the_girder_is_included():
-    history = analyse(MEMBER, LATER)
-    panels_stressed = section_at(history, 0, BRIDGE.deck.composite - DAY)
-    ungrouted = section_at(history, 0, BRIDGE.deck.composite + DAY)
-    grouted = section_at(history, 0, LATER)
+    panels_stressed = section_at(0, BRIDGE.deck.composite - DAY)
+    ungrouted = section_at(0, BRIDGE.deck.composite + DAY)
+    grouted = section_at(0, LATER)
     counts = [(len(s.concrete), len(s.steel)) for s in (panels_stressed, ungrouted, grouted)]
     assert counts == [(1, 3), (3, 5), (3, 7)]
 
 
-@pytest.mark.parametrize("instant", [BRIDGE.girder.released - DAY, LATER + 50 * YEAR])
-def test_a_time_outside_the_analysis_is_refused(instant):
+def test_a_time_before_release_is_refused():
     with pytest.raises(InputError, match="no loaded girder"):
-        section_at(analyse(MEMBER, LATER), 0, instant)
+        section_at(0, BRIDGE.girder.released - DAY)
