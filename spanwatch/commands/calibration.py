@@ -27,6 +27,8 @@ def command(
 ) -> None:
     """Show what the latest calibration, or an earlier one, learned. --json adds its readings."""
     from connectors.store import calibrations
+    from flows.alerting import readable_bridge
+    from twin.bridge import require_twin
     from twin.times import iso
 
     site.bridge_file(bridge_id)
@@ -34,6 +36,8 @@ def command(
         kept = calibrations.listed(connection, bridge_id)
         wanted = kept[-1][0] if number is None and kept else number
         stored = None if wanted is None else calibrations.read(connection, bridge_id, wanted)
+    if not kept and (bridge := readable_bridge(site, bridge_id)):
+        require_twin(bridge)
     if listing:
         rows = [{"id": n, "until": iso(until), "made": iso(round(made))} for n, until, made in kept]
         if as_json:

@@ -107,6 +107,14 @@ def _print_left_out(spans: Sequence[LeftOut]) -> None:
     def time(instant: float | None, otherwise: str) -> str:
         return otherwise if instant is None else iso(round(instant))
 
-    if rows := [(s.sensor, time(s.start, "the start"), time(s.until, ""), s.reason) for s in spans]:
+    sensors: dict[tuple[str, str, str], list[str]] = {}
+    for span in spans:
+        key = time(span.start, "the start"), time(span.until, ""), span.reason
+        sensors.setdefault(key, []).append(span.sensor)
+    rows = [
+        (ids[0] + (f" and {len(ids) - 1} more" if ids[1:] else ""), *key)
+        for key, ids in sensors.items()
+    ]
+    if rows:
         click.echo("\nReadings left out")
         print_table(("sensor", "from", "until", "why"), rows)

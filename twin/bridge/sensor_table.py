@@ -123,7 +123,8 @@ def _declared_thermistor(gauge: Entry) -> Entry | None:
         gauge.keys.pop("temperature_reading", None)  # which a whole column may share
         return None
     keys = {own: gauge.keys.pop(key) for key, own in _THERMISTOR_KEYS.items() if key in gauge.keys}
-    if "temperature" not in gauge.keys or gauge.shared.pop("temperature", None):
+    if "temperature" not in gauge.keys or "temperature" in gauge.shared:
+        gauge.shared.pop("temperature", None)
         gauge.keys["temperature"] = f"{gauge.keys.get('id')}_T"
     keys |= {"id": gauge.keys["temperature"], "type": "thermistor"}
     keys |= {"logger": gauge.keys["logger"]} if "logger" in gauge.keys else {}

@@ -187,7 +187,7 @@ class _Judging:
         sensor, limit = self.sensor, found.threshold
         show, at = sensor.display(self.situation.bridge.display_units), found.at / NANOSECONDS
         if limit.side == "rate":
-            what = f"changed by {show(found.worst)} in the {_span(limit.period)} to "
+            what = f"changed by {show(found.worst)} over {_span(limit.period)} up to "
         elif limit.side == "rms":
             what = f"had an RMS of {show(found.worst)} in the hour around "
         elif sensor.oscillates:

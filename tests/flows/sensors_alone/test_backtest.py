@@ -1,4 +1,5 @@
 import json
+import re
 import sqlite3
 from contextlib import closing
 from datetime import timedelta
@@ -10,9 +11,10 @@ import spanwatch
 from connectors.notifications.message import alert_document
 from flows.alerting import read_alerts
 from flows.monitoring import monitor
+from spanwatch.cli import cli
 from spanwatch.commands.backtest import command
 from tests.flows.sensors_alone.support import HEAD, ID, TILT, batch, day, pier, quiet
-from tests.support import make_site
+from tests.support import ROOT, make_site
 from twin.units import DAY
 
 
@@ -79,3 +81,31 @@ def test_it_makes_no_store(tmp_path):
     with pytest.raises(spanwatch.InputError, match="has no store yet"):
         spanwatch.Site(make_site(tmp_path, HEAD + TILT)).backtest(ID)
     assert [path.name for path in tmp_path.iterdir()] == ["bridges"]
+
+
+def test_the_manuals_page_runs_as_written(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "sensors-alone.md").read_text(encoding="utf-8")
+    rows = (
+        f"2026-01-{1 + n // 24:02} {n % 24:02}:00,{n / 500},{n % 7},{n % 9}" for n in range(120)
+    )
+    (tmp_path / "pier.csv").write_text("\n".join([re.search("`(time,.*?)`", page)[1], *rows]))
+    monkeypatch.chdir(tmp_path)
+    output = ""
+    for kind, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)[:3]:
+        if kind == "toml":
+            (tmp_path / "site/bridges/pier-9.toml").write_text(block)
+        for line in block.splitlines() if kind == "sh" else ():
+            (program, *words), target = line.partition(" > ")[0].split(), line.partition(" > ")[2]
+            if program == "rm":
+                (tmp_path / words[0]).unlink()
+                continue
+            output = CliRunner().invoke(cli, words, catch_exceptions=False).stdout
+            if target:
+                (tmp_path / target).write_text(output)
+    assert "WARNING (structure): sensor limit at Tilt" in output
+
+
+@pytest.mark.parametrize("name", ["predict", "calibration"])
+def test_a_command_that_needs_a_twin_says_so(site, name):
+    with pytest.raises(spanwatch.InputError, match="has no twin"):
+        CliRunner().invoke(cli, ["--site", str(site.folder), name, ID], catch_exceptions=False)
