@@ -14,20 +14,13 @@ from sqlalchemy import Connection
 
 from connectors.influx.lines import Point
 from connectors.store import watermarks
+from connectors.store.load_tests import Summary
 from dashboards.grafana import names
+from dashboards.grafana.rows import Tables
+from twin.alerts.alert import Alert
 from twin.units import DAY, NANOSECONDS
 
-Cells = Mapping[str, str | float]  # never None: a field that is left out keeps its old value
 MARKS = "influx/current/"
-
-
-@dataclass(frozen=True)
-class Row:
-    cells: Cells
-    when_stale: Cells = field(default_factory=dict)  # those that then change
-
-
-Tables = Mapping[names.Table, Sequence[Row]]
 
 
 @dataclass(frozen=True)
@@ -53,6 +46,12 @@ class Statement:
 def digest(content: object) -> int:
     """Fits the store's marks."""
     return int.from_bytes(hashlib.sha256(repr(content).encode()).digest()[:7])
+
+
+def signature(alerts: Sequence[Alert], tests: Sequence[Summary], problem: str | None) -> int:
+    """Return a digest of what can change without a run. `problem` is that of the bridge's file."""
+    shown = sorted((a.id, a.severity, a.state, a.evidence) for a in alerts)
+    return digest((shown, list(tests), problem)) or 1
 
 
 def statements(connection: Connection, bridge_id: str | None = None) -> dict[str, Statement]:

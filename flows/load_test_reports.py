@@ -29,10 +29,10 @@ def write_report(
     target: Path, findings: Findings, update: Update | None, files: dict[str, Path]
 ) -> None:
     """`files` are the inputs, by their roles. A reader never sees half a report."""
-    from dashboards.load_test import Source, render_report
+    from dashboards.load_test import InputFile, render_report
 
-    sources = [Source(role, path.name, digest(path)) for role, path in files.items()]
-    page = render_report(findings, update, sources)
+    inputs = [InputFile(role, path.name, digest(path)) for role, path in files.items()]
+    page = render_report(findings, update, inputs)
     try:
         write_atomically(target, page.encode(errors="backslashreplace"))
     except OSError as error:

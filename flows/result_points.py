@@ -10,9 +10,9 @@ from connectors.influx.lines import Point
 from connectors.store import alerts as alert_record
 from connectors.store import load_tests, results, watermarks
 from dashboards.grafana import names
-from flows.current_rows import Statement, digest, remember, statements, table_points
-from flows.result_curves import FIGURES, curve_points, curve_weeks
-from flows.result_tables import CurrentTables, health_rank, signature
+from dashboards.grafana.curves import FIGURES, FIRST_MONDAY, WEEK, curve_points
+from dashboards.grafana.rows import CurrentTables, health_rank
+from flows.current_rows import Statement, digest, remember, signature, statements, table_points
 from flows.status import latest_run
 from twin.alerts.alert import Alert
 from twin.alerts.standing import active_at, standing, with_alerts
@@ -109,11 +109,22 @@ def _calibration_points(
 ) -> Iterator[Point]:
     review, outlook = (results.latest(connection, bridge.id, k) for k in ("review", "outlook"))
     if isinstance(bridge, Bridge) and review and outlook and isinstance(review.result, Review):
-        weeks = curve_weeks(connection, bridge.id, review.result)
+        weeks = _curve_weeks(connection, bridge.id, review.result)
         if record:
             watermarks.put(connection, weeks)
         tests = load_tests.summaries(connection, bridge.id)
         yield from curve_points(bridge, review.result, outlook.result, tests, weeks, outlook.made)
+
+
+def _curve_weeks(connection: Connection, bridge_id: str, review: Review) -> dict[str, int]:
+    """The first and last, as marks to store. They cover all that was ever published."""
+    prefix = f"influx/curves/{bridge_id}/"
+    weeks = list(watermarks.starting_with(connection, prefix).values())
+    if review.end:  # which is 0 without any reading
+        start = min([review.end, *(gauge.times[0] for gauge in review.calibration.gauges)])
+        # Two weeks on, to reach past the next review.
+        weeks += [int((at - FIRST_MONDAY) // WEEK) for at in (start, review.end + 2 * WEEK)]
+    return {f"{prefix}first": min(weeks), f"{prefix}last": max(weeks)} if weeks else {}
 
 
 def _assessment_points(assessment: Assessment, alerts: Sequence[Alert]) -> Iterator[Point]:

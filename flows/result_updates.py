@@ -8,11 +8,11 @@ from sqlalchemy import Connection
 
 from connectors.store import alerts, load_tests
 from dashboards.grafana import names
+from dashboards.grafana.rows import Tables
 from flows.alerting import readable_bridge
-from flows.current_rows import Statement, Tables, remember, statements, table_points
+from flows.current_rows import Statement, remember, signature, statements, table_points
 from flows.publishing import publishes, queue_points
 from flows.result_points import standing_points
-from flows.result_tables import signature
 from flows.site import Site
 from flows.status import file_problem, listed_bridges
 from twin.alerts.alert import WHOLE_SITE

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dashboards.load_test.blocks import Units
+from dashboards.load_test.units import Units
 from twin.arrays import Floats, Ints
 from twin.loadtests.cases import Case
 from twin.loadtests.description import Gauge

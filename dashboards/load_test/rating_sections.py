@@ -1,31 +1,30 @@
 """What the test changed in the twin, and the rating before and after."""
 
 from collections.abc import Iterator, Sequence
-from math import floor
 
-from dashboards.load_test.blocks import (
+from markupsafe import Markup
+
+from dashboards.kit.markup import (
     NONE,
-    Block,
-    Items,
-    Section,
-    Table,
-    Text,
-    Units,
-    Worked,
+    Chapter,
+    bullets,
+    number,
+    paragraph,
+    prose,
     sentence,
+    table,
+    tag,
     titled,
 )
+from dashboards.load_test.parts import worked
+from dashboards.load_test.units import Units
 from twin.capacity.sheet import Sheet
 from twin.loadtests.update import Update
 from twin.rating import RatingResult, SideBySide
+from twin.units import RATING
 
 
-def factor(value: float | None) -> str:
-    """Rounded down, so that a factor just short of 1 is never shown as 1.00."""
-    return NONE if value is None else f"{floor(min(value, 999) * 100 + 1e-9) / 100:.2f}"
-
-
-def twin_update(update: Update, units: Units) -> Section:
+def twin_update(update: Update, units: Units) -> Chapter:
     evidence = update.findings.evidence
     rows = [
         [
@@ -50,23 +49,27 @@ def twin_update(update: Update, units: Units) -> Section:
         for crack in evidence.cracks
     ]
     if not rows:
-        return Section("Update of the twin", [Text("The test gave the twin no evidence.")])
+        return Chapter(
+            "update", "Update of the twin", [paragraph("The test gave the twin no evidence.")]
+        )
     text = (
         "These enter the calibration as dated evidence, weighed by their uncertainty against the "
         "gauges and the code models. The twin therefore moves towards them, not on to them."
     )
-    table = Table(["Evidence", "Where", "Value", "Standard deviation"], rows, "<<>")
-    return Section("Update of the twin", [Text(text), table])
+    listed = table(["Evidence", "Where", "Value", "Standard deviation"], rows, "<<>")
+    return Chapter("update", "Update of the twin", [paragraph(text), listed])
 
 
-def rating(update: Update, units: Units) -> Section:
+def rating(update: Update, units: Units) -> Chapter:
     before, after = update.before.rating, update.after.rating
-    blocks: list[Block] = [Text(f"No rating. {sentence(after.reason)}")] if after.reason else []
+    blocks: list[Markup] = (
+        [paragraph(f"No rating. {sentence(after.reason)}")] if after.reason else []
+    )
     if any(each.limit_states for each in after.ratings):
         blocks += _factors(before, after, units)
     if first := after.first_failure:
         blocks.append(
-            Text(
+            paragraph(
                 f"The first failure would be in {first.mode}, on {first.line} at "
                 f"{units.position(first.x)}, under {first.multiple:.2f} times HL-93 with impact, "
                 "with no load or resistance factors."
@@ -79,28 +82,28 @@ def rating(update: Update, units: Units) -> Section:
                 check.check.capitalize(),
                 check.line or NONE,
                 NONE if check.x is None else units.position.number(check.x),
-                factor(check.ratio),
+                number(RATING, check.ratio),
             ]
             for check in after.deck_checks
         ]
         header = ["Check", "Line", titled("x", units.position), "Ratio"]
-        blocks.append(Table(header, rows, "<<>", "The deck; a ratio below 1 fails"))
+        blocks.append(table(header, rows, "<<>", "The deck; a ratio below 1 fails"))
     for heading, items in (("Cautions", after.warnings), ("Assumed", after.assumptions)):
-        blocks += [Text(heading, "heading"), Items([*map(sentence, items)])] if items else []
-    return Section("Capacity and load rating", blocks)
+        blocks += [tag("h3", heading), bullets([*map(sentence, items)])] if items else []
+    return Chapter("rating", "Capacity and load rating", blocks)
 
 
-def _factors(before: RatingResult, after: RatingResult, units: Units) -> list[Block]:
+def _factors(before: RatingResult, after: RatingResult, units: Units) -> list[Markup]:
     pairs = list(zip(before.ratings, after.ratings, strict=True))
     vehicles = [
         [
             new.vehicle,
             new.level,
-            factor(old.factor),
-            factor(new.factor),
+            number(RATING, old.factor),
+            number(RATING, new.factor),
             f"{least.limit_state}, {least.line} at {units.position(least.x)}"
             if (least := new.governing)
-            else new.reason or NONE,
+            else prose(new.reason or NONE),
         ]
         for old, new in pairs
     ]
@@ -108,8 +111,8 @@ def _factors(before: RatingResult, after: RatingResult, units: Units) -> list[Bl
         [
             state.limit_state[:1].upper() + state.limit_state[1:],
             new.level,
-            factor(was.value if (was := old.of(state.limit_state)) else None),
-            factor(state.value),
+            number(RATING, was.value if (was := old.of(state.limit_state)) else None),
+            number(RATING, state.value),
             f"{state.line} at {units.position(state.x)}",
         ]
         for old, new in pairs[:2]
@@ -118,8 +121,8 @@ def _factors(before: RatingResult, after: RatingResult, units: Units) -> list[Bl
     columns = ["Level", "Before", "After"]
     caption = "LRFR rating factors on the day of the test, rounded down"
     return [
-        Table(["Vehicle", *columns, "Governed by"], vehicles, "<<>><", caption),
-        Table(["Limit state", *columns, "Section"], states, "<<>><", "HL-93, by limit state"),
+        table(["Vehicle", *columns, "Governed by"], vehicles, "<<>><", caption),
+        table(["Limit state", *columns, "Section"], states, "<<>><", "HL-93, by limit state"),
     ]
 
 
@@ -128,25 +131,25 @@ def _side_by_side(groups: Sequence[SideBySide], units: Units) -> Table:
         [
             f"{group.title}, {group.line} at {units.position(group.x)}" * (index == 0),
             each.method + " (used)" * each.used,
-            each.sheet.result.name if each.sheet else sentence(each.reason or "none"),
+            each.sheet.result.name if each.sheet else prose(sentence(each.reason or "none")),
             each.sheet.result.shown(units.system) if each.sheet else NONE,
         ]
         for group in groups
         for index, each in enumerate(group.capacities)
     ]
-    return Table(["Section", "Method", "Result", "Value"], rows, "<<<>", "Methods side by side")
+    return table(["Section", "Method", "Result", "Value"], rows, "<<<>", "Methods side by side")
 
 
-def calculations(update: Update, units: Units) -> Section | None:
+def calculations(update: Update, units: Units) -> Chapter | None:
     """Each sheet once, under the first heading that uses it."""
-    blocks: list[Block] = []
+    blocks: list[Markup] = []
     shown: list[Sheet] = []
     for heading, sheets in _sheets(update.after.rating, units):
         fresh = [sheet for sheet in sheets if sheet not in shown]
-        blocks += [Text(heading, "heading"), *map(Worked, fresh)] if fresh else []
+        blocks += [tag("h3", heading), *(worked(s, units.system) for s in fresh)] if fresh else []
         shown += fresh
-    note = Text("For the twin after this test. A bare clause number is of AASHTO LRFD (2012).")
-    return Section("Calculation sheets", [note, *blocks]) if blocks else None
+    note = paragraph("For the twin after this test. A bare clause number is of AASHTO LRFD (2012).")
+    return Chapter("sheets", "Calculation sheets", [note, *blocks]) if blocks else None
 
 
 def _sheets(result: RatingResult, units: Units) -> Iterator[tuple[str, list[Sheet]]]:

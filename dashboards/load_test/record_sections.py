@@ -1,22 +1,22 @@
 """What was done, and what was made of the raw record."""
 
 import numpy as np
+from markupsafe import Markup
 
-from dashboards.load_test import plots
-from dashboards.load_test.blocks import (
+from dashboards.kit.markup import (
     NONE,
-    Block,
-    Items,
-    Plot,
-    Plots,
-    Section,
-    Table,
-    Text,
-    Units,
+    Chapter,
+    bullets,
     number,
+    paragraph,
     quantity,
+    table,
+    tag,
     titled,
 )
+from dashboards.load_test import plots
+from dashboards.load_test.parts import Plot, gallery
+from dashboards.load_test.units import Units
 from twin.loadtests.cautions import describe
 from twin.loadtests.description import Gauge, Load
 from twin.loadtests.findings import Findings
@@ -25,9 +25,9 @@ from twin.units import HOUR
 _MOST_STEPS = 40
 
 
-def inputs(findings: Findings, units: Units) -> Section:
+def inputs(findings: Findings, units: Units) -> Chapter:
     test, bridge = findings.test, findings.bridge
-    blocks: list[Block] = []
+    blocks: list[Markup] = []
     if supports := test.support_positions(bridge):
         spans = " + ".join(units.position(span) for span in np.diff(supports))
         text = f"Span: {spans}{', on the supports that the test file gives' * bool(test.supports)}."
@@ -37,20 +37,23 @@ def inputs(findings: Findings, units: Units) -> Section:
             text += f", at {units.position(girder.spacing)}" if girder.spacing else ""
             text += f". Overall depth: {units.height(bridge.depth)}."
         caption = "Elevation, not to scale in height. Arrows are the loads at their peak."
-        blocks += [Text(text), Plots([Plot(plots.layout(findings, supports, units), caption)])]
+        blocks += [
+            paragraph(text),
+            gallery([Plot(plots.layout(findings, supports, units), caption)]),
+        ]
     loads = [
         [str(index), _across(load, units), _described(load, units), str(load.share or NONE)]
         for index, load in enumerate(test.loads, start=1)
     ]
-    blocks.append(Table(["Load", "Across the deck", "Description", "Stated share"], loads, "<<<>"))
+    blocks.append(table(["Load", "Across the deck", "Description", "Stated share"], loads, "<<<>"))
     header = ["Gauge", "Type", "Line", titled("x", units.position), titled("Height", units.height)]
     header += ["Zero", "Drift removed", "Bearings removed, at most"]
     rows = [_gauge(findings, gauge, units) for gauge in test.gauges]
-    blocks.append(Table(header, rows, "<<<>"))
-    return Section("Inputs", blocks + _section(findings, units))
+    blocks.append(table(header, rows, "<<<>"))
+    return Chapter("inputs", "Inputs", blocks + _section(findings, units))
 
 
-def _section(findings: Findings, units: Units) -> list[Block]:
+def _section(findings: Findings, units: Units) -> list[Markup]:
     if findings.twin is None or findings.leading is None:
         return []
     gauge = findings.leading.gauge
@@ -89,7 +92,7 @@ def _section(findings: Findings, units: Units) -> list[Block]:
     header = ["Part", titled("Modulus", units.modulus), titled("Area", units.area)]
     header += [titled("Centroid", units.height), titled("Inertia", units.inertia)]
     place = f"{model.name} at {units.position(gauge.x or 0.0)}"
-    return [Table(header, rows, "<>", f"The bridge file's section on the day, {place}")]
+    return [table(header, rows, "<>", f"The bridge file's section on the day, {place}")]
 
 
 def _across(load: Load, units: Units) -> str:
@@ -129,7 +132,7 @@ def _gauge(findings: Findings, gauge: Gauge, units: Units) -> list[str]:
     ]
 
 
-def record(findings: Findings, units: Units) -> Section:
+def record(findings: Findings, units: Units) -> Chapter:
     reduction = findings.reduction
     names = [findings.leading.gauge.id] if findings.leading else []
     names += [name for case in findings.cases for name in case.responses]
@@ -146,9 +149,9 @@ def record(findings: Findings, units: Units) -> Section:
         "After zeroing, and less drift and bearing movement. Holds are shaded; ticks along the top "
         "mark readings that are missing or set aside."
     )
-    blocks: list[Block] = [
-        Text(text),
-        Plots([Plot(plots.history(findings, gauges, units), caption)]),
+    blocks: list[Markup] = [
+        paragraph(text),
+        gallery([Plot(plots.history(findings, gauges, units), caption)]),
     ]
     if reduction.holds:
         header = ["Step", "From, s", "To, s", titled("Load", units.force)]
@@ -159,7 +162,7 @@ def record(findings: Findings, units: Units) -> Section:
             for step, hold in enumerate(reduction.holds[:_MOST_STEPS], start=1)
         ]
         shown = f": the first {_MOST_STEPS} of {len(reduction.holds)}" * (len(rows) == _MOST_STEPS)
-        blocks.append(Table(header, rows, "<>", f"Means over each hold{shown}"))
+        blocks.append(table(header, rows, "<>", f"Means over each hold{shown}"))
     faults = [describe(item) for item in reduction.set_aside]
-    blocks += [Text("Set aside", "heading"), Items(faults) if faults else Text("Nothing.")]
-    return Section("The record", blocks)
+    blocks += [tag("h3", "Set aside"), bullets(faults) if faults else paragraph("Nothing.")]
+    return Chapter("record", "The record", blocks)

@@ -2,23 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from importlib.metadata import version
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-
+from dashboards.kit.markup import between, number, quantity, sentence, table, tag
+from dashboards.kit.page import render
 from dashboards.load_test import plots, rating_sections, record_sections, result_sections
-from dashboards.load_test.blocks import Units, interval, quantity, sentence
+from dashboards.load_test.units import Units
 from twin.loadtests.findings import Findings
 from twin.loadtests.record import Estimate
 from twin.loadtests.summary import all_cautions
 from twin.loadtests.update import Update
 from twin.times import local
-from twin.units import DisplayUnit
+from twin.units import RATING, DisplayUnit
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """A file that the report was made from."""
 
     role: str
@@ -34,20 +33,8 @@ class Headline:
     failing: bool = False
 
 
-@cache
-def _template() -> Template:
-    environment = Environment(
-        loader=PackageLoader("dashboards.load_test"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html")
-
-
-def render_report(findings: Findings, update: Update | None, sources: Sequence[Source]) -> str:
-    """The same inputs give the same bytes. Without `update` it shows the record alone."""
+def render_report(findings: Findings, update: Update | None, files: Sequence[InputFile]) -> str:
+    """Return the report's HTML, the same for the same inputs. Without `update` it has no twin."""
     units, test, bridge = Units(findings), findings.test, findings.bridge
     with plots.styled():
         sections = [
@@ -65,16 +52,17 @@ def render_report(findings: Findings, update: Update | None, sources: Sequence[S
             rating_sections.rating(update, units),
             rating_sections.calculations(update, units),
         ]
-    return _template().render(
+    inputs = [(file.role, file.name, tag("code", file.sha256)) for file in files]
+    made = f"Made by Spanwatch {version('spanwatch')} from"
+    return render(
+        "load_test/templates/report.html",
         title=test.name or test.id,
         subject=bridge.title if bridge else "Reduced without a model of the structure",
         when=f"{local(findings.reduction.record.start, units.zone)} ({units.zone})",
         headlines=_headlines(findings, update, units),
         warnings=all_cautions(findings, update),
-        sections=[section for section in sections if section],
-        sources=sources,
-        system=units.system,
-        version=version("spanwatch"),
+        chapters=[section for section in sections if section],
+        inputs=table(("File", "Name", "SHA-256"), inputs, caption=made),
     )
 
 
@@ -82,7 +70,9 @@ def _headlines(findings: Findings, update: Update | None, units: Units) -> list[
     def estimated(name: str, unit: DisplayUnit, found: Estimate | None, subject: str) -> Headline:
         if found is None:
             return Headline(name, None, [sentence(findings.reasons[subject])])
-        return Headline(name, quantity(unit, found.value), [f"90%: {interval(unit, found)}"])
+        return Headline(
+            name, quantity(unit, found.value), [f"90%: {between(unit, found.low, found.high)}"]
+        )
 
     opening, prestress = findings.decompression, findings.prestress
     opening = opening or findings.cracking
@@ -116,7 +106,7 @@ def _headlines(findings: Findings, update: Update | None, units: Units) -> list[
         if least is None:
             found.append(Headline(name, None, [sentence(new.reason or "not rated")]))
             continue
-        lines = [f"{rating_sections.factor(old.factor)} before the test"]
+        lines = [f"{number(RATING, old.factor)} before the test"]
         lines += [f"{sentence(least.limit_state)[:-1]}, {least.line} at {units.position(least.x)}"]
-        found.append(Headline(name, rating_sections.factor(least.value), lines, least.value < 1))
+        found.append(Headline(name, RATING(least.value), lines, least.value < 1))
     return found

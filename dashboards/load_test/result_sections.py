@@ -1,21 +1,19 @@
 """What the record shows: stiffness, distribution, the neutral axis, prestress and tendons."""
 
-from dashboards.load_test import plots
-from dashboards.load_test.blocks import (
+from markupsafe import Markup
+
+from dashboards.kit.markup import (
     NONE,
-    Block,
-    Plot,
-    Plots,
-    Section,
-    Table,
-    Text,
-    Units,
-    Worked,
+    Chapter,
     number,
+    paragraph,
     sentence,
+    table,
     titled,
-    with_interval,
 )
+from dashboards.load_test import plots
+from dashboards.load_test.parts import Plot, gallery, with_interval, worked
+from dashboards.load_test.units import Units
 from twin.loadtests.cases import Case
 from twin.loadtests.findings import Findings
 from twin.loadtests.openings import Opening
@@ -41,10 +39,14 @@ def _name(findings: Findings, each: GaugeStiffness) -> str:
     return each.gauge.id + f" ({_loads(each.case)})" * (len(findings.cases) > 1)
 
 
-def stiffness(findings: Findings, update: Update | None, units: Units) -> Section:
+def stiffness(findings: Findings, update: Update | None, units: Units) -> Chapter:
     measured, reduction = findings.stiffnesses, findings.reduction
     if not measured:
-        return Section("Stiffness", [Text("No gauge gave a slope that stands clear of its noise.")])
+        return Chapter(
+            "stiffness",
+            "Stiffness",
+            [paragraph("No gauge gave a slope that stands clear of its noise.")],
+        )
     largest = sorted(measured, key=lambda each: -abs(each.slope.value))[:_MOST_PLOTS]
     figures = [
         Plot(
@@ -62,7 +64,7 @@ def stiffness(findings: Findings, update: Update | None, units: Units) -> Sectio
         "peak over that. EI is of a uniform girder that would deflect as much, from "
         "δ = P·a·b·(L² − a² − b²)/(6·EI·L)."
     )
-    blocks: list[Block] = [Text(method), Plots(figures)]
+    blocks: list[Markup] = [paragraph(method), gallery(figures)]
     header = ["Gauge", titled("Fitted up to", units.force), titled("Stiffness", units.stiffness)]
     header += ["R²", "Linearity", titled("Peak", units.size), titled("Residual", units.size)]
     rows = [
@@ -79,16 +81,18 @@ def stiffness(findings: Findings, update: Update | None, units: Units) -> Sectio
         for each in measured
         if each.gauge.type == "deflection"
     ]
-    blocks += [Table([*header, titled("EI", units.rigidity)], rows, "<>")] if rows else []
+    blocks += [table([*header, titled("EI", units.rigidity)], rows, "<>")] if rows else []
     if update:
         blocks += _against_the_twin(update, units)
-    return Section("Stiffness", blocks)
+    return Chapter("stiffness", "Stiffness", blocks)
 
 
-def _against_the_twin(update: Update, units: Units) -> list[Block]:
+def _against_the_twin(update: Update, units: Units) -> list[Markup]:
     findings = update.findings
     if findings.ratio_to_file is None:
-        return [Text(f"There is no ratio to the twin. {sentence(findings.reasons['stiffness'])}")]
+        return [
+            paragraph(f"There is no ratio to the twin. {sentence(findings.reasons['stiffness'])}")
+        ]
     load, rows = findings.reduction.peak_load, []
     for each in (each for each in findings.stiffnesses if each.ratio):
         effect, unit = each.case.effects[each.gauge.id], units.of(each.gauge)
@@ -108,12 +112,12 @@ def _against_the_twin(update: Update, units: Units) -> list[Block]:
         ratios[f"Test {change.test}, {local_date(change.start, units.zone)}"] = change.ratio
     compared = [[name, with_interval(units.ratio, ratio)] for name, ratio in ratios.items()]
     return [
-        Table(header, rows, "<>", f"Elastic readings, scaled to {units.force(load)}"),
-        Table(["Measured stiffness over that of", "Ratio (90%)"], compared, "<>"),
+        table(header, rows, "<>", f"Elastic readings, scaled to {units.force(load)}"),
+        table(["Measured stiffness over that of", "Ratio (90%)"], compared, "<>"),
     ]
 
 
-def distribution(findings: Findings) -> Section | None:
+def distribution(findings: Findings) -> Chapter | None:
     if findings.bridge is None or len(lines := findings.bridge.girder.lines) == 1:
         return None
     rows = []
@@ -131,14 +135,14 @@ def distribution(findings: Findings) -> Section | None:
         "midway between the lever rule and a rigid cross-section (AASHTO LRFD C4.6.2.2.2d). These "
         "are shares of this test's loads; the ratings use the code's distribution factors."
     )
-    table = Table(["Under", "Basis", *lines], rows, "<<>")
-    return Section("Distribution between girders", [Text(method), table])
+    listed = table(["Under", "Basis", *lines], rows, "<<>")
+    return Chapter("distribution", "Distribution between girders", [paragraph(method), listed])
 
 
-def neutral_axis(findings: Findings, units: Units) -> Section | None:
+def neutral_axis(findings: Findings, units: Units) -> Chapter | None:
     if not findings.axes:
         return None
-    names = [f"{axis.line or 'Section'} at {units.position(axis.x)}" for axis in findings.axes]
+    names = [f"{axis.line or 'Chapter'} at {units.position(axis.x)}" for axis in findings.axes]
     figures = [
         Plot(plots.profile(axis, findings.reduction.peak_load, units), f"{name}.")
         for name, axis in list(zip(names, findings.axes, strict=True))[:_MOST_PLOTS]
@@ -154,11 +158,11 @@ def neutral_axis(findings: Findings, units: Units) -> Section | None:
         "A straight line through the girder's strains crosses zero at the neutral axis. Composite "
         "action is (measured − bare)/(composite − bare), with the transformed sections' centroids."
     )
-    table = Table(header, rows, "<>", f"Height of the neutral axis, {units.height.symbol}")
-    return Section("Neutral axis", [Text(method), Plots(figures), table])
+    listed = table(header, rows, "<>", f"Height of the neutral axis, {units.height.symbol}")
+    return Chapter("neutral-axis", "Neutral axis", [paragraph(method), gallery(figures), listed])
 
 
-def prestress(findings: Findings, update: Update | None, units: Units) -> Section:
+def prestress(findings: Findings, update: Update | None, units: Units) -> Chapter:
     title = "Cracking, decompression and prestress"
     openings = findings.decompressions + ([findings.cracking] if findings.cracking else [])
     figures = []
@@ -176,7 +180,7 @@ def prestress(findings: Findings, update: Update | None, units: Units) -> Sectio
         if findings.test.gauge(name).type == "crack-strain"
         and all(name != opening.gauge for opening in openings)
     ]
-    blocks: list[Block] = [Plots(figures[:_MOST_PLOTS])] if figures else []
+    blocks: list[Markup] = [gallery(figures[:_MOST_PLOTS])] if figures else []
     if openings:
         method = (
             "The load given is that at which the reading first leaves its elastic line. A crack "
@@ -186,13 +190,13 @@ def prestress(findings: Findings, update: Update | None, units: Units) -> Sectio
         header = ["Event", "Where", "From", f"Load, {units.force.symbol} (90%)", "Two lines"]
         header += [f"Prestress, {units.steel.symbol} (90%)"]
         rows = [_opening(findings, opening, units) for opening in openings]
-        blocks = [Text(method), *blocks, Table(header, rows, "<<<>")]
+        blocks = [paragraph(method), *blocks, table(header, rows, "<<<>")]
     if not (measured := findings.prestress):
         reason = f"The test gives no effective prestress. {sentence(findings.reasons['prestress'])}"
-        return Section(title, [*blocks, Text(reason)])
+        return Chapter("prestress", title, [*blocks, paragraph(reason)])
     others = _other_prestresses(update) if update else {}
     svg = plots.prestresses(measured.stress, others, units)
-    blocks.append(Plots([Plot(svg, "Effective prestress. The band is the test's 90% interval.")]))
+    blocks.append(gallery([Plot(svg, "Effective prestress. The band is the test's 90% interval.")]))
     rows = [
         [
             name,
@@ -204,11 +208,15 @@ def prestress(findings: Findings, update: Update | None, units: Units) -> Sectio
     ]
     header = ["Source", titled("Stress", units.steel), "Over the test's", "Loss since jacking"]
     caption = "Mean strand stress at the crack under permanent load, elastic gains included"
-    blocks.append(Table(header, rows, "<>", caption))
+    blocks.append(table(header, rows, "<>", caption))
     if update and update.calibrated_prestress is None:
-        blocks.append(Text("No gauge or earlier test had calibrated the twin before this test."))
-    return Section(
-        title, blocks + [Worked(s) for each in findings.prestresses for s in each.sheets]
+        blocks.append(
+            paragraph("No gauge or earlier test had calibrated the twin before this test.")
+        )
+    return Chapter(
+        "prestress",
+        title,
+        blocks + [worked(s, units.system) for each in findings.prestresses for s in each.sheets],
     )
 
 
@@ -238,7 +246,7 @@ def _other_prestresses(update: Update) -> dict[str, float]:
     return {name: value for name, value in others.items() if value is not None}
 
 
-def tendons(findings: Findings, units: Units) -> Section | None:
+def tendons(findings: Findings, units: Units) -> Chapter | None:
     if not findings.tendons:
         return None
     force = units.force
@@ -265,4 +273,8 @@ def tendons(findings: Findings, units: Units) -> Section | None:
         for case in findings.cases[:1]
         if rise.gauge.id in case.responses
     ]
-    return Section("Unbonded tendons", [Text(method), Plots(figures), Table(header, rows, "<<>")])
+    return Chapter(
+        "tendons",
+        "Unbonded tendons",
+        [paragraph(method), gallery(figures), table(header, rows, "<<>")],
+    )

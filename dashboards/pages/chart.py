@@ -9,7 +9,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from dashboards.pages.markup import joined, paragraph, tag
+from dashboards.kit.markup import joined, paragraph, tag
 from dashboards.pages.scales import Tick, number_ticks, time_ticks
 from twin.arrays import Floats
 from twin.units import HOUR, DisplayUnit

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from dashboards.pages import catalogue
-from dashboards.pages.markup import (
+from dashboards.kit.markup import (
     NONE,
-    Section,
+    Chapter,
     badge,
     between,
     folded,
@@ -18,6 +17,7 @@ from dashboards.pages.markup import (
     table,
     tag,
 )
+from dashboards.pages import catalogue
 from dashboards.pages.verdict import worst_first
 from twin.bridge import MonitoredBridge
 from twin.checks import registry
@@ -80,7 +80,7 @@ def _in_full(bridge: MonitoredBridge | None, results: list[CheckResult], design:
     return folded(summary, content, f"check-{worst.check}")
 
 
-def checks_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Section | None:
+def checks_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Chapter | None:
     if not assessment.checks:
         return None
     lead = paragraph(
@@ -90,10 +90,10 @@ def checks_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Se
         "Names such as `limits.joint_opening` are keys of the bridge file."
     )
     parts = [_in_full(bridge, each, False) for each in _by_check(assessment.checks).values()]
-    return Section("checks", "Every check, and its source", [lead, *parts])
+    return Chapter("checks", "Every check, and its source", [lead, *parts])
 
 
-def design_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Section | None:
+def design_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Chapter | None:
     if not (groups := _by_check(assessment.design_checks)):
         return None
     lead = paragraph(
@@ -105,4 +105,4 @@ def design_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Se
     summary = results_table(bridge, worst, names, "The worst place for each check", design=True)
     details = Markup().join(_in_full(bridge, each, True) for each in groups.values())
     parts = [lead, summary, folded("Every place, with methods and clauses", details)]
-    return Section("design", "Under design loads", parts)
+    return Chapter("design", "Under design loads", parts)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
-from dashboards.pages.markup import WORDS, badge, figure, joined, tag
+from dashboards.kit.markup import WORDS, badge, figure, joined, tag
 from dashboards.pages.scales import uncrowded
 from dashboards.pages.verdict import sensor_status
 from twin.bridge import Bridge

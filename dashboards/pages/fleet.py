@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
+from dashboards.kit.markup import NONE, badge, table, tag
 from dashboards.pages.catalogue import counted, listed
-from dashboards.pages.markup import NONE, badge, table, tag
 from dashboards.pages.verdict import verdict_of
 from dashboards.pages.view import NamedStanding
 from twin.alerts.alert import Alert

@@ -3,11 +3,9 @@
 import numpy as np
 from markupsafe import Markup
 
-from dashboards.pages import catalogue
-from dashboards.pages.chart import Series, number_chart, time_chart
-from dashboards.pages.markup import (
+from dashboards.kit.markup import (
     NONE,
-    Section,
+    Chapter,
     badge,
     between,
     figure,
@@ -18,6 +16,8 @@ from dashboards.pages.markup import (
     table,
     traced,
 )
+from dashboards.pages import catalogue
+from dashboards.pages.chart import Series, number_chart, time_chart
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import TwinRun
 from twin.bridge.joint_levels import recommended_levels
@@ -45,7 +45,7 @@ def reaching(run: TwinRun, joint: JointOutlook) -> float | None:
     return joint.reaches_limit(now, forecast_end(run.bridge, now))
 
 
-def joints_section(run: TwinRun) -> Section | None:
+def joints_section(run: TwinRun) -> Chapter | None:
     if not (pairs := checked_joints(run)):
         return None
     show = run.bridge.display["concrete_stress"]
@@ -66,7 +66,7 @@ def joints_section(run: TwinRun) -> Section | None:
             "note",
         ),
     ]
-    return Section("joints", "Joints", parts)
+    return Chapter("joints", "Joints", parts)
 
 
 def _along_the_bridge(run: TwinRun, pairs: list[Pair]) -> Markup:

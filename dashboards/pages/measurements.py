@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import pairwise
 
 import numpy as np
 from markupsafe import Markup
 
+from dashboards.alignment import aligned
+from dashboards.kit.markup import Chapter, badge, figure, grid, paragraph, traced
 from dashboards.pages.chart import Series, time_chart
-from dashboards.pages.markup import Section, badge, figure, grid, paragraph, traced
 from dashboards.pages.readings import STRAIN, degrees, detailed, entries_of, envelope
 from dashboards.pages.stresses import section_name
 from dashboards.pages.verdict import sensor_status
@@ -20,7 +20,6 @@ from twin.calibration.review import Review
 from twin.calibration.temperature import joining_time
 from twin.checks.result import RANK, CheckResult
 from twin.health.findings import service_period
-from twin.sensing.trace import Trace
 from twin.times import local_date
 from twin.units import DAY, HOUR, DisplayUnit
 
@@ -69,13 +68,13 @@ def _worst_first(charts: list[tuple[CheckResult | None, Markup]]) -> list[Markup
     return [chart for _, chart in sorted(charts, key=lambda c: -RANK[c[0].status] if c[0] else 1)]
 
 
-def tendons_section(run: TwinRun) -> Section | None:
+def tendons_section(run: TwinRun) -> Chapter | None:
     cells = run.bridge.sensors_of(TendonCell)
     if not (charts := [chart for cell in cells if (chart := _cell_chart(run, cell))]):
         return None
     lead = "Each load cell against the force that the twin expects of a sound tendon."
     parts = [traced(lead, "tendon-force"), grid(_worst_first(charts), 4, "More load cells")]
-    return Section("tendons", "Tendon force", parts)
+    return Chapter("tendons", "Tendon force", parts)
 
 
 def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Markup] | None:
@@ -107,14 +106,14 @@ def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Mar
     return result, _figure(run, name, series, bridge.display["force"], caption, state)
 
 
-def movement_section(run: TwinRun) -> Section | None:
+def movement_section(run: TwinRun) -> Chapter | None:
     gauges: list[JointGauge | SlipGauge] = [*run.bridge.sensors_of(JointGauge)]
     gauges += run.bridge.sensors_of(SlipGauge)
     if not (charts := [chart for gauge in gauges if (chart := _movement_chart(run, gauge))]):
         return None
     first = next((result.check for result, _ in charts if result), "joint-opening")
     lead = traced("Movement at the joints, and slip of the deck on its girders.", first)
-    return Section("movement", "Movement", [lead, grid(_worst_first(charts), 2, "More gauges")])
+    return Chapter("movement", "Movement", [lead, grid(_worst_first(charts), 2, "More gauges")])
 
 
 def _movement_chart(
@@ -152,7 +151,7 @@ def _movement_chart(
     return result, _figure(run, name, series, bridge.display["size"], caption, state)
 
 
-def strain_section(run: TwinRun) -> Section | None:
+def strain_section(run: TwinRun) -> Chapter | None:
     if (review := run.view.review) is None:
         return None
     fitted = {gauge.id: gauge for gauge in review.calibration.gauges}
@@ -174,23 +173,7 @@ def strain_section(run: TwinRun) -> Section | None:
     ]
     if unused := [wire.id for wire in wires if wire not in shown]:
         parts.append(paragraph(f"Without usable readings: {', '.join(unused)}.", "note"))
-    return Section("strain", "Measured and modelled strain", parts)
-
-
-def aligned(
-    gauge: FittedGauge, model: Trace, zeros: Iterable[float], breaks: Iterable[float]
-) -> np.ndarray:
-    """Each zero is fitted to the readings before the first break, so that a later step shows."""
-    misfit, shifted, later = (
-        gauge.measured - model.at(gauge.times),
-        gauge.measured.copy(),
-        [*breaks],
-    )
-    for start, end in pairwise([-np.inf, *zeros, np.inf]):
-        if (own := (gauge.times >= start) & (gauge.times < end)).any():
-            until = min((at for at in later if at > gauge.times[own][0]), default=np.inf)
-            shifted[own] -= np.median(misfit[own & (gauge.times < until)])
-    return shifted
+    return Chapter("strain", "Measured and modelled strain", parts)
 
 
 def _strain_chart(run: TwinRun, review: Review, wire: SectionWire, fitted: FittedGauge) -> Markup:
@@ -213,7 +196,7 @@ def _strain_chart(run: TwinRun, review: Review, wire: SectionWire, fitted: Fitte
     return _figure(run, wire.id, series, STRAIN, caption, state)
 
 
-def temperature_section(run: TwinRun) -> Section | None:
+def temperature_section(run: TwinRun) -> Chapter | None:
     sound = {sensor.id for sensor in run.assessment.sensors if sensor_status(sensor) != "warning"}
     sections: dict[tuple[str, float], list[SectionThermometer]] = defaultdict(list)
     for sensor in run.bridge.sensors:
@@ -230,7 +213,7 @@ def temperature_section(run: TwinRun) -> Section | None:
     if not charts:
         return None
     lead = paragraph("The highest and lowest sound thermometer of each section, by day.")
-    return Section("temperature", "Temperature", [lead, grid(charts, 2, "More charts")])
+    return Chapter("temperature", "Temperature", [lead, grid(charts, 2, "More charts")])
 
 
 def _temperature_charts(

@@ -5,10 +5,9 @@ from datetime import tzinfo
 
 from markupsafe import Markup
 
-from dashboards.pages import catalogue
-from dashboards.pages.markup import (
+from dashboards.kit.markup import (
     NONE,
-    Section,
+    Chapter,
     badge,
     between,
     folded,
@@ -20,6 +19,7 @@ from dashboards.pages.markup import (
     table,
     tag,
 )
+from dashboards.pages import catalogue
 from dashboards.pages.readings import degrees
 from dashboards.pages.view import BridgeView, TwinRun
 from twin.alerts.alert import Alert
@@ -32,7 +32,7 @@ _MOST_OPEN, _MOST_RESOLVED = 8, 50
 _FACTOR = DisplayUnit("", 1.0, 2)
 
 
-def alerts_section(view: BridgeView) -> Section:
+def alerts_section(view: BridgeView) -> Chapter:
     zone = view.standing.zone
     active = [alert for alert in view.alerts if alert.active]
     past = sorted((a for a in view.alerts if not a.active), key=lambda a: -(a.resolved_at or 0))
@@ -44,7 +44,7 @@ def alerts_section(view: BridgeView) -> Section:
     if shown := past[:_MOST_RESOLVED]:
         count = f"the latest {len(shown)} of {len(past)}" if past != shown else len(past)
         parts.append(folded(f"Resolved alerts ({count})", _alerts(shown, zone)))
-    return Section("alerts", "Alerts", parts)
+    return Chapter("alerts", "Alerts", parts)
 
 
 def _alerts(alerts: Sequence[Alert], zone: tzinfo) -> Markup:
@@ -66,7 +66,7 @@ def _alerts(alerts: Sequence[Alert], zone: tzinfo) -> Markup:
     return table(("Severity", "Alert", "ID", "Since", "Evidence"), map(row, alerts), "<<>>~")
 
 
-def calibration_section(run: TwinRun) -> Section | None:
+def calibration_section(run: TwinRun) -> Chapter | None:
     review, bridge = run.view.review, run.bridge
     if review is None:
         return None
@@ -96,7 +96,7 @@ def calibration_section(run: TwinRun) -> Section | None:
         if others := [estimate for estimate in estimates if not estimate.determined]:
             summary = f"Not determined by the readings: little more than assumed ({len(others)})"
             parts.append(folded(summary, _estimates(run, others)))
-    return Section("calibration", "Calibration", parts)
+    return Chapter("calibration", "Calibration", parts)
 
 
 def _estimates(run: TwinRun, estimates: list[Estimate]) -> Markup:
@@ -112,7 +112,7 @@ def _estimates(run: TwinRun, estimates: list[Estimate]) -> Markup:
     )
 
 
-def tests_section(view: BridgeView) -> Section:
+def tests_section(view: BridgeView) -> Chapter:
     shown = view.bridge.display if view.bridge else DISPLAY_UNITS["SI"]
 
     def rating(before: float | None, after: float | None) -> str:
@@ -135,17 +135,17 @@ def tests_section(view: BridgeView) -> Section:
             )
         )
     if not rows:
-        return Section("load-tests", "Load tests", [paragraph("None has been analysed.")])
+        return Chapter("load-tests", "Load tests", [paragraph("None has been analysed.")])
     header = ["Test", "Date", "Stiffness ratio", "Decompression load", "Effective prestress"]
     note = (
         "Stiffness is measured over modelled. Ratings are the governing HL-93 factors, before and "
         "after the test. Its own report gives intervals, warnings and the reason for any blank."
     )
     figures = table([*header, "Inventory", "Operating"], rows, "<<>>>>>")
-    return Section("load-tests", "Load tests", [figures, paragraph(note, "note")])
+    return Chapter("load-tests", "Load tests", [figures, paragraph(note, "note")])
 
 
-def inputs_section(view: BridgeView) -> Section:
+def inputs_section(view: BridgeView) -> Chapter:
     standing, bridge = view.standing, view.bridge
     rows = [("Bridge file", f"{view.file_name}, SHA-256 " + tag("code", view.file_digest))]
     if structure := view.structure:
@@ -165,4 +165,4 @@ def inputs_section(view: BridgeView) -> Section:
     if view.warnings:
         heading = tag("h3", f"{catalogue.counted(len(view.warnings), 'caution')} about the model")
         parts += [heading, tag("ul", joined(tag("li", prose(each)) for each in view.warnings))]
-    return Section("inputs", "Inputs", parts)
+    return Chapter("inputs", "Inputs", parts)

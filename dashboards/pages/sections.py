@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from dashboards.kit.markup import Chapter
 from dashboards.pages import catalogue, checks, measurements, records
 from dashboards.pages.elevation import elevation
 from dashboards.pages.joints import joints_section
-from dashboards.pages.markup import Section
 from dashboards.pages.sensors import sensors_section
 from dashboards.pages.stresses import stresses_section
 from dashboards.pages.tiles import tiles
@@ -30,7 +30,7 @@ _OF_A_RUN = {
 }
 
 
-def _sections_of(run: TwinRun) -> list[Section | None]:
+def _sections_of(run: TwinRun) -> list[Chapter | None]:
     alarms = [c for c in run.assessment.checks if c.status in ("warning", "critical")]
     urgency = {
         section: max(
@@ -45,7 +45,7 @@ def bridge_content(view: BridgeView) -> dict[str, object]:
     bridge, assessment = view.bridge, view.standing.assessment
     structure = view.structure
     run: BridgeRun | None = None
-    sections: list[Section | None] = []
+    sections: list[Chapter | None] = []
     if structure and assessment:
         run = TwinRun(view, structure, assessment)
         sections += _sections_of(run)

@@ -3,11 +3,9 @@
 import numpy as np
 from markupsafe import Markup
 
-from dashboards.pages import catalogue
-from dashboards.pages.chart import Scale, sparkline
-from dashboards.pages.markup import (
+from dashboards.kit.markup import (
     NONE,
-    Section,
+    Chapter,
     badge,
     between,
     folded,
@@ -16,6 +14,8 @@ from dashboards.pages.markup import (
     table,
     tag,
 )
+from dashboards.pages import catalogue
+from dashboards.pages.chart import Scale, sparkline
 from dashboards.pages.readings import entries_of, envelope, unit_and_zero
 from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import BridgeRun
@@ -30,20 +30,20 @@ SPARK_DAYS = 90
 _HEADER = ("Health", "Sensor", "Last reading", f"Range in {SPARK_DAYS} days", "Course", "Notes")
 
 
-def sensors_section(run: BridgeRun) -> Section:
+def sensors_section(run: BridgeRun) -> Chapter:
     described = {sensor.id: sensor for sensor in run.bridge.sensors}
     known = [health for health in run.assessment.sensors if health.id in described]
     known.sort(key=lambda health: -RANK[sensor_status(health)])
     sound = [_row(run, described[h.id], h) for h in known if h.health == "ok"]
     unsound = [_row(run, described[h.id], h) for h in known if h.health != "ok"]
     if not known:
-        return Section("sensors", "Sensors", [paragraph("This run had no sensors.")])
+        return Chapter("sensors", "Sensors", [paragraph("This run had no sensors.")])
     parts = [paragraph(f"Sound: {len(sound)} of {catalogue.counted(len(known), 'sensor')}.")]
     if unsound:
         parts.append(table(_HEADER, unsound, "<<>><~"))
     if sound:
         parts.append(folded(f"The sound sensors ({len(sound)})", table(_HEADER, sound, "<<>><~")))
-    return Section("sensors", "Sensors", parts)
+    return Chapter("sensors", "Sensors", parts)
 
 
 def where(bridge: MonitoredBridge, sensor: Sensor) -> str:

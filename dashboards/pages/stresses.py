@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from dashboards.pages.chart import Scale, Series, time_chart
-from dashboards.pages.markup import (
-    Section,
+from dashboards.kit.markup import (
+    Chapter,
     figure,
     grid,
     joined,
@@ -18,6 +17,7 @@ from dashboards.pages.markup import (
     table,
     tag,
 )
+from dashboards.pages.chart import Scale, Series, time_chart
 from dashboards.pages.view import TwinRun
 from twin.bridge import Bridge
 from twin.calibration.outlook import SectionOutlook
@@ -46,7 +46,7 @@ def section_name(bridge: Bridge, line: str, x: float) -> str:
     return f"{line} at x = {bridge.display['position'](x)}"
 
 
-def stresses_section(run: TwinRun) -> Section | None:
+def stresses_section(run: TwinRun) -> Chapter | None:
     bridge, now = run.bridge, run.assessment.as_of
     states = [s for s in run.assessment.stresses if s.line in bridge.girder.lines]
     if not (states := [state for state in states if state.girder_top is not None]):
@@ -74,7 +74,7 @@ def stresses_section(run: TwinRun) -> Section | None:
             "note",
         ),
     ]
-    return Section("stresses", "Stresses", parts)
+    return Chapter("stresses", "Stresses", parts)
 
 
 def layers(bridge: Bridge, state: State) -> list[Layer]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from dashboards.kit.markup import between, quantity
 from dashboards.pages import catalogue
 from dashboards.pages.joints import checked_joints, reaching
-from dashboards.pages.markup import between, quantity
 from dashboards.pages.verdict import sensor_status, worst_first
 from dashboards.pages.view import BridgeRun, TwinRun
 from twin.checks.precompression import forecast_end

@@ -3,9 +3,9 @@
 import numpy as np
 from markupsafe import Markup
 
+from dashboards.kit.markup import Chapter, badge, figure, grid, traced
 from dashboards.pages.chart import Series, number_chart, time_chart
 from dashboards.pages.checks import results_table
-from dashboards.pages.markup import Section, badge, figure, grid, traced
 from dashboards.pages.readings import STRAIN
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import Traffic, TwinRun
@@ -24,7 +24,7 @@ _SUMMARISED = (
 )
 
 
-def fatigue_section(run: TwinRun) -> Section | None:
+def fatigue_section(run: TwinRun) -> Chapter | None:
     results = worst_first(run.assessment.checks)
     worst = [next((r for r in results if r.check == c), None) for c in (CHECK, *_SUMMARISED)]
     if not (any(worst) or run.view.traffic):
@@ -40,7 +40,7 @@ def fatigue_section(run: TwinRun) -> Section | None:
     if found := [result for result in worst if result]:
         names = [registry.entry(result.check).name for result in found]
         parts.append(results_table(run.bridge, found, names, "The worst place for each check"))
-    return Section("fatigue", "Fatigue", parts)
+    return Chapter("fatigue", "Fatigue", parts)
 
 
 def _unit(run: TwinRun, traffic: Traffic) -> DisplayUnit:

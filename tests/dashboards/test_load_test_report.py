@@ -7,7 +7,6 @@ import pytest
 
 from connectors.simulator.load_test import simulate_test
 from dashboards.load_test import render_report
-from dashboards.load_test.rating_sections import factor
 from tests.support import mockup_document
 from tests.twin.loadtests.support import example, gauge, laboratory_girder
 from twin.analysis.factors import Ensemble
@@ -16,6 +15,7 @@ from twin.loadtests.description import parse_load_test
 from twin.loadtests.findings import examine
 from twin.loadtests.summary import summary
 from twin.loadtests.update import compare
+from twin.units import RATING
 
 
 def report_of(bridge, **changes):
@@ -61,4 +61,4 @@ def test_a_bare_girder_cracked_under_two_jacks_has_capacities_but_no_rating():
 
 @pytest.mark.parametrize(("value", "shown"), [(0.996, "0.99"), (1.0, "1.00"), (1.15, "1.15")])
 def test_rating_factors_are_rounded_down(value, shown):
-    assert factor(value) == shown
+    assert RATING(value) == shown

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboards.pages.measurements import aligned
+from dashboards.alignment import aligned
 from dashboards.pages.readings import detailed, envelope
 from dashboards.pages.scales import number_ticks, time_ticks
 from twin.calibration.calibration import FittedGauge

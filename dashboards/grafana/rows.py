@@ -1,12 +1,11 @@
 """The rows of the tables of how things stand now, as text in a bridge's display units."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, tzinfo
 
 from connectors.store.load_tests import Summary
 from dashboards.grafana import names
-from flows.current_rows import Cells, Row, Tables, digest
 from twin.alerts.alert import WHOLE_SITE, Alert
 from twin.alerts.standing import Standing
 from twin.bridge import MonitoredBridge
@@ -16,24 +15,23 @@ from twin.checks.result import RANK, CheckResult
 from twin.health.state import SensorHealth
 from twin.line.states import State
 from twin.times import local, local_date
-from twin.units import DISPLAY_UNITS, MPA, DisplayUnit, Shown
+from twin.units import DISPLAY_UNITS, DisplayUnit, Shown
 
 NOTHING = "—"
-_STEEL = ("strand", "tendon")
-_BY_UNIT: dict[str, tuple[Shown, float]] = {
-    "MPa": ("concrete_stress", MPA),
-    "kN": ("force", 1e3),
-    "mm": ("size", 1e-3),
-}
+Cells = Mapping[str, str | float]  # never None: a field that is left out keeps its old value
 
 
-def signature(alerts: Sequence[Alert], tests: Sequence[Summary], problem: str | None) -> int:
-    """Of what can change without a run. `problem` is that of the bridge's file."""
-    shown = sorted((a.id, a.severity, a.state, a.evidence) for a in alerts)
-    return digest((shown, list(tests), problem)) or 1
+@dataclass(frozen=True)
+class Row:
+    cells: Cells
+    when_stale: Cells = field(default_factory=dict)  # those that then change
+
+
+Tables = Mapping[names.Table, Sequence[Row]]
 
 
 def health_rank(sensor: SensorHealth) -> int:
+    """Return 0 for a sound sensor, 1 for one whose health is unknown, and 2 for a faulty one."""
     return {"ok": 0, "unknown": 1}.get(sensor.health, 2)
 
 

@@ -9,13 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import isfinite
 
 import numpy as np
-from sqlalchemy import Connection
 
 from connectors.influx.lines import Point
-from connectors.store import watermarks
 from connectors.store.load_tests import Summary
+from dashboards.alignment import aligned
 from dashboards.grafana import names
-from dashboards.pages.measurements import aligned
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.sensors import SectionWire
@@ -33,17 +31,6 @@ FIGURES = {f"{name}_mpa": (name, MPA) for name in STRESSES} | {
 }
 
 
-def curve_weeks(connection: Connection, bridge_id: str, review: Review) -> dict[str, int]:
-    """The first and last, as marks to store. They cover all that was ever published."""
-    prefix = f"influx/curves/{bridge_id}/"
-    weeks = list(watermarks.starting_with(connection, prefix).values())
-    if review.end:  # which is 0 without any reading
-        start = min([review.end, *(gauge.times[0] for gauge in review.calibration.gauges)])
-        # Two weeks on, to reach past the next review.
-        weeks += [int((at - FIRST_MONDAY) // WEEK) for at in (start, review.end + 2 * WEEK)]
-    return {f"{prefix}first": min(weeks), f"{prefix}last": max(weeks)} if weeks else {}
-
-
 def curve_points(
     bridge: Bridge,
     review: Review,
@@ -52,7 +39,10 @@ def curve_points(
     weeks: Mapping[str, int],
     made: float,
 ) -> Iterator[Point]:
-    """`made` is when the outlook was, by the wall clock."""
+    """Yield the curves over `weeks` and the forecasts, in MPa, mm and microstrain.
+
+    `made` is when the outlook was made, by the wall clock.
+    """
     for joint in outlook.joints:
         yield from _forecast(bridge, joint, max(review.end, bridge.completed), made)
     if not weeks:

@@ -1,0 +1,1 @@
+"""The one HTML kit, from which the pages and the load-test report are made."""
