@@ -6,7 +6,8 @@ from datetime import UTC
 from functools import partial
 
 from connectors.notifications.message import Message
-from connectors.store import outbox
+from connectors.store import load_tests, outbox
+from dashboards.ratings import low_rating
 from flows.alerting import DESTINATION_PREFIX, read_alerts
 from flows.batches import retrying
 from flows.site import Site
@@ -22,19 +23,19 @@ def send_owner_report(site: Site) -> Message:
     """The message goes to the routes with `reports = true`."""
     now = time.time()
     date = local_date(now, UTC)
-    statuses, lapses = {}, {}
+    statuses, notes = {}, {}
     with site.store.read() as connection:
         for bridge_id in listed_bridges(site, connection):
             standing = read_standing(site, connection, bridge_id)
-            statuses[bridge_id], lapses[bridge_id] = standing.status, standing.reason
+            rating = low_rating(load_tests.summaries(connection, bridge_id), UTC)
+            statuses[bridge_id], notes[bridge_id] = standing.status, (standing.reason, rating)
     worst_first = sorted(statuses, key=lambda bridge_id: -RANK[statuses[bridge_id]])
     counts = Counter(statuses[bridge_id] for bridge_id in worst_first)
     alerts = read_alerts(site)
     lines = []
     for bridge_id in worst_first[:MOST_LISTED]:
         lines.append(f"{bridge_id}: {statuses[bridge_id]}")
-        if lapses[bridge_id]:
-            lines.append(f"  {lapses[bridge_id]}")
+        lines += [f"  {note}" for note in notes[bridge_id] if note]
         lines += [
             f"  {a.severity}, {a.state} since {local_date(a.since, UTC)}: {a.subject}"
             for a in alerts

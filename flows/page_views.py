@@ -7,35 +7,30 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import UTC
+from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from sqlalchemy import Connection, select
 
-from connectors.store import alerts, calibrations, load_tests, results, rollups
+from connectors.store import alerts, calibrations, load_tests, results
 from dashboards.pages.fleet import Line, line_of
-from dashboards.pages.sensors import SPARK_DAYS
 from dashboards.pages.view import BridgeView, NamedStanding
+from dashboards.ratings import low_rating
 from flows.alerting import readable_bridge
-from flows.load_test_reports import digest
+from flows.load_test_reports import digest, report_file
+from flows.page_readings import charted_days, excluded_days
 from flows.page_traffic import read_traffic
 from flows.site import Site
 from flows.status import listed_bridges, read_standing, require_listed
 from twin.alerts.standing import Standing
 from twin.bridge import Bridge, MonitoredBridge
-from twin.bridge.sensors import SectionWire, TendonCell
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
 from twin.checks.assessment import Assessment
 from twin.checks.service_warnings import model_warnings
 from twin.errors import InputError
-from twin.sensing.record import slow_sensors
 from twin.times import parse_zone
-from twin.units import DAY
-
-_CHART_DAYS = 400  # which bounds the work as a record grows; load cells alone are read in full
 
 
 def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str]) -> BridgeView:
@@ -45,8 +40,8 @@ def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str])
         require_listed(site, connection, bridge_id)
         found = read_standing(site, connection, bridge_id)
         bridge = readable_bridge(site, bridge_id)
-        standing = _named(found, bridge)
         tests = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
+        standing = _named(found, _title_and_zone(bridge_id, bridge), tests)
         reports = {test.test: report_file(site, test) for test in tests}
         view = BridgeView(
             standing=standing,
@@ -62,16 +57,14 @@ def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str])
         )
         if bridge is None or standing.assessment is None:
             return view
-        view = replace(view, rollups=_rollups(connection, bridge, standing.assessment))
+        view = replace(
+            view,
+            rollups=charted_days(connection, bridge, standing.assessment),
+            excluded=excluded_days(connection, bridge, standing.assessment),
+        )
         if structure := view.structure:
             return _with_twin(connection, view, structure, standing.assessment)
         return view
-
-
-def report_file(site: Site, test: load_tests.Summary) -> Path | None:
-    path = site.folder / (test.report or "")
-    inside = path.resolve().is_relative_to(site.reports_folder.resolve())
-    return path if inside and path.is_file() else None
 
 
 class Fleet:
@@ -86,17 +79,31 @@ class Fleet:
             runs, files, active = _run_times(connection), self._site.files(), defaultdict(list)
             for alert in alerts.read_alerts(connection):
                 active[alert.bridge].append(alert)
+            tests = defaultdict(list)
+            for test in load_tests.summaries(connection):
+                tests[test.bridge].append(test)
             return [
-                self._line(connection, id_, (files.get(id_), runs.get(id_), active[id_]))
+                self._line(
+                    connection, id_, tests[id_], (files.get(id_), runs.get(id_), active[id_])
+                )
                 for id_ in listed_bridges(self._site, connection)
             ]
 
-    def _line(self, connection: Connection, bridge_id: str, inputs: object) -> Line:
+    def _line(
+        self,
+        connection: Connection,
+        bridge_id: str,
+        tests: list[load_tests.Summary],
+        others: object,
+    ) -> Line:
+        inputs = (tests, others)
         site, now, known = self._site, time.time(), self._lines.get(bridge_id)
         if known and known.inputs == inputs and known.made <= now < known.expires:
             return known.line
         found = read_standing(site, connection, bridge_id, now)
-        named = _named_in_brief(site, found) or _named(found, readable_bridge(site, bridge_id))
+        brief = _title_and_zone_in_brief(site, found)
+        heading = brief or _title_and_zone(bridge_id, readable_bridge(site, bridge_id))
+        named = _named(found, heading, tests)
         # A run that is dated ahead comes right as time passes.
         expires = now if found.lapse == "clock" else found.expires or math.inf
         self._lines[bridge_id] = known = _Remembered(inputs, now, expires, line_of(named))
@@ -110,12 +117,18 @@ class _Remembered(NamedTuple):
     line: Line
 
 
-def _named(found: Standing, bridge: MonitoredBridge | None) -> NamedStanding:
-    title, zone = (bridge.title, bridge.zone) if bridge else (found.id, UTC)
-    return NamedStanding(**vars(found), title=title, zone=zone)
+def _named(
+    found: Standing, heading: tuple[str, tzinfo], tests: list[load_tests.Summary]
+) -> NamedStanding:
+    title, zone = heading
+    return NamedStanding(**vars(found), title=title, zone=zone, low_rating=low_rating(tests, zone))
 
 
-def _named_in_brief(site: Site, found: Standing) -> NamedStanding | None:
+def _title_and_zone(bridge_id: str, bridge: MonitoredBridge | None) -> tuple[str, tzinfo]:
+    return (bridge.title, bridge.zone) if bridge else (bridge_id, UTC)
+
+
+def _title_and_zone_in_brief(site: Site, found: Standing) -> tuple[str, tzinfo] | None:
     """Only the top of a sound file is read: a large fleet would wait for the rest."""
     if found.problem:
         return None
@@ -125,7 +138,7 @@ def _named_in_brief(site: Site, found: Standing) -> NamedStanding | None:
         zone = parse_zone(top.get("timezone", "UTC"))
     except (OSError, ValueError, InputError):
         return None
-    return NamedStanding(**vars(found), title=top.get("name") or found.id, zone=zone)
+    return top.get("name") or found.id, zone
 
 
 def _run_times(connection: Connection) -> dict[str, float]:
@@ -159,19 +172,3 @@ def _with_twin(
         calibration_id=numbers[-1] if numbers else None,
         traffic=list(read_traffic(connection, bridge, assessment, ensemble)),
     )
-
-
-def _rollups(
-    connection: Connection, bridge: MonitoredBridge, assessment: Assessment
-) -> dict[str, np.ndarray]:
-    """If readings have stopped, the last that came."""
-    last = max((s.last_reading or 0.0 for s in assessment.sensors), default=0.0)
-    end_day = int((last or assessment.as_of) // DAY) + 1
-    wanted: dict[int, list[str]] = defaultdict(list)
-    for sensor in slow_sensors(bridge):
-        first_day = end_day - (SPARK_DAYS + 1 if isinstance(sensor, SectionWire) else _CHART_DAYS)
-        if isinstance(sensor, TendonCell) and bridge.built is not None:
-            first_day = int(bridge.built // DAY)
-        wanted[first_day].append(sensor.id)
-    read = (rollups.read(connection, bridge.id, ids, day, end_day) for day, ids in wanted.items())
-    return {sensor_id: entries for some in read for sensor_id, entries in some.items()}

@@ -10,7 +10,7 @@ from connectors.store.leases import LeaseBusy, lease
 from connectors.store.load_tests import Summary
 from connectors.toml_file import read_toml
 from flows.calibrations import calibrated_ensemble
-from flows.load_test_reports import digest, write_report
+from flows.load_test_reports import digest, mark_withdrawn_reports, write_report
 from flows.monitoring import monitor
 from flows.site import Site
 from twin.bridge import Bridge, require_twin
@@ -123,7 +123,7 @@ def _with_figures(entry: Summary, update: Update) -> Summary:
 
 
 def withdraw(site: Site, bridge_id: str, test_id: str) -> None:
-    """Take a test's evidence out of the twin, and monitor again. Its report is kept."""
+    """Take a test's evidence out of the twin, and monitor again. Its report says so."""
     site.bridge(bridge_id)
     with lease(site.store, f"load tests of {bridge_id}", _PATIENCE_S):
         with site.store.write() as connection:
@@ -131,7 +131,10 @@ def withdraw(site: Site, bridge_id: str, test_id: str) -> None:
                 known = [each.test for each in load_tests.summaries(connection, bridge_id)]
                 advice = choices(test_id, known) if known else "it has none"
                 raise InputError(f'{bridge_id} has no load test "{test_id}"; {advice}')
-        monitor(site, bridge_id)
+        try:
+            mark_withdrawn_reports(site, bridge_id)
+        finally:  # a report that cannot be written must not keep the evidence in the twin
+            monitor(site, bridge_id)
 
 
 def pending_tests(site: Site) -> list[Path]:

@@ -19,7 +19,8 @@ from dashboards.pages.render import bridge_page, fleet_page
 from dashboards.pages.server import PageServer
 from flows.alerting import read_alerts
 from flows.liveness import lapses
-from flows.page_views import Fleet, bridge_view, report_file
+from flows.load_test_reports import stored_report
+from flows.page_views import Fleet, bridge_view
 from flows.settings import WebSettings
 from flows.site import Site
 from flows.status import listed_bridges
@@ -99,6 +100,5 @@ def _page(site: Site, fleet: Fleet, path: Sequence[str]) -> str | None:
         case ["bridges", bridge_id, "load-tests", test_id] if _is_listed(site, bridge_id):
             with site.store.read() as connection:
                 tests = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
-            report = next((report_file(site, t) for t in tests if t.test == test_id), None)
-            return report.read_text(encoding="utf-8", errors="replace") if report else None
+            return next((stored_report(site, t) for t in tests if t.test == test_id), None)
     return None

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from connectors.store.load_tests import Summary
 from twin.alerts.alert import Alert
 from twin.bridge import Bridge, MonitoredBridge
+from twin.bridge.sensors import Exclusion
 
 Kind = Literal["alert", "stage", "test"]
 COLOURS: dict[Kind, str] = {"alert": "red", "stage": "blue", "test": "purple"}
@@ -36,11 +37,12 @@ def of_test(test: Summary) -> Annotation:
 
 
 def of_stages(bridge: MonitoredBridge) -> list[Annotation]:
-    """Return a mark for each stage of the structure, and each change of a sensor."""
+    """Return a mark for each stage of the structure, and each change or exclusion of a sensor."""
     stages = [*_stages(bridge)] if isinstance(bridge, Bridge) else []
     stages += [(bridge.opened, "Opened to traffic"), *_sensor_changes(bridge)]
     # Grafana takes a time of zero for now, and its ranges begin in 1970.
-    return [_annotation(text, at) for at, text in stages if at is not None and at > 0]
+    marks = [_annotation(text, at) for at, text in stages if at is not None and at > 0]
+    return [*marks, *_exclusions(bridge)]
 
 
 def _stages(bridge: Bridge) -> Iterator[tuple[float | None, str]]:
@@ -67,3 +69,16 @@ def _sensor_changes(bridge: MonitoredBridge) -> Iterator[tuple[float, str]]:
     for sensor in bridge.sensors:
         for change in sensor.changes:
             yield change.at, f"Sensor {sensor.id}: {change.note or 'replaced or zeroed'}"
+
+
+def _exclusions(bridge: MonitoredBridge) -> Iterator[Annotation]:
+    """They explain the gaps in the plots, since excluded readings are not published."""
+    shared: dict[Exclusion, list[str]] = {}
+    for sensor in bridge.sensors:
+        for exclusion in sensor.exclude:
+            shared.setdefault(exclusion, []).append(sensor.id)
+    for exclusion, ids in shared.items():
+        text = f"Readings of {', '.join(ids)} excluded"
+        text += " until here" if exclusion.start is None else " from here"
+        if (start := exclusion.start or exclusion.until) and start > 0:
+            yield _annotation(f"{text}: {exclusion.note or 'no note'}", start, exclusion.until)

@@ -1,8 +1,16 @@
-"""The dashboards: one for the fleet, and three for each bridge."""
+"""The dashboards: one for the fleet, and up to three for each bridge."""
 
 from dashboards.grafana import names, plots, tables
 from dashboards.grafana.panels import Board, Document
+from dashboards.grafana.readings import readings_plots
 from twin.bridge import Bridge, MonitoredBridge
+
+_OF_TESTS = (
+    tables.load_tests_table,
+    tables.ratings_table,
+    tables.properties_table,
+    tables.design_checks_table,
+)
 
 
 def fleet_dashboard() -> Document:
@@ -12,37 +20,28 @@ def fleet_dashboard() -> Document:
 
 
 def bridge_dashboards(bridge: MonitoredBridge) -> list[Document]:
-    if not isinstance(bridge, Bridge):
-        return [_sensors(bridge).document()]
-    return [board.document() for board in (_overview(bridge), _sensors(bridge), _tests(bridge))]
-
-
-def _overview(bridge: Bridge) -> Board:
+    """Return a bridge's dashboards. One without a twin has none of load tests."""
+    pages: list[names.Page] = ["bridge", "sensors"]
+    if isinstance(bridge, Bridge):
+        pages.append("tests")
+    boards = {page: Board.of(bridge, page, pages) for page in pages}
     verdict = (tables.status_table, tables.alerts_table, tables.checks_table)
+    overview = boards["bridge"].add(None, (table(bridge.id) for table in verdict))
+    if isinstance(bridge, Bridge):
+        _add_twin(overview, bridge)
+        boards["tests"].add(None, (table(bridge.id) for table in _OF_TESTS))
+    for title, panels in readings_plots(bridge).items():
+        overview.add(f"Readings: {title[:1].lower()}{title[1:]}", panels)
+    boards["sensors"].add(None, [tables.sensors_table(bridge.id), *plots.health_timeline(bridge)])
+    return [board.document() for board in boards.values()]
+
+
+def _add_twin(overview: Board, bridge: Bridge) -> None:
     stresses = plots.concrete_stresses(bridge) | plots.steel_stresses(bridge)
-    return (
-        Board.of(bridge, "bridge")
-        .add(None, (table(bridge.id) for table in verdict))
-        .add("Joints", plots.joint_plots(bridge))
-        .add("Stresses", [tables.stresses_table(bridge.id, stresses), *plots.stress_plots(bridge)])
-        .add("Tendon force", plots.tendon_plots(bridge))
-        .add("Strain", plots.strain_plots(bridge))
-        .add("Movement", plots.movement_plots(bridge))
-        .add("Temperature", plots.temperature_plots(bridge))
-        .add("Fatigue", plots.fatigue_plots(bridge))
+    overview.add("Joints", plots.joint_plots(bridge))
+    overview.add(
+        "Stresses", [tables.stresses_table(bridge.id, stresses), *plots.stress_plots(bridge)]
     )
-
-
-def _sensors(bridge: MonitoredBridge) -> Board:
-    panels = [tables.sensors_table(bridge.id), *plots.health_timeline(bridge)]
-    return Board.of(bridge, "sensors").add(None, panels)
-
-
-def _tests(bridge: Bridge) -> Board:
-    makers = (
-        tables.load_tests_table,
-        tables.ratings_table,
-        tables.properties_table,
-        tables.design_checks_table,
-    )
-    return Board.of(bridge, "tests").add(None, (table(bridge.id) for table in makers))
+    overview.add("Tendon force", plots.tendon_plots(bridge))
+    overview.add("Strain", plots.strain_plots(bridge))
+    overview.add("Fatigue", plots.fatigue_plots(bridge))

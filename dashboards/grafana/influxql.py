@@ -8,6 +8,7 @@ from typing import Literal
 from connectors.influx.client import identifier, literal
 from connectors.influx.lines import stored_name
 from dashboards.grafana import names
+from twin.units import DisplayUnit
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,12 @@ class Unit:
     decimals: int | None = None
     factor: float = 1.0
     offset: float = 0.0
+
+    @classmethod
+    def showing(cls, unit: DisplayUnit, published_in: float) -> "Unit":
+        """Return `unit` for a field whose own unit has the SI size `published_in`."""
+        offset = round(unit.zero / unit.size, 9)
+        return cls(unit.symbol, unit.decimals, published_in / unit.size, offset)
 
     def applied_to(self, expression: str) -> str:
         scaled = expression if self.factor == 1 else f"{expression} * {self.factor:.12f}"

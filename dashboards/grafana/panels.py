@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from string import ascii_uppercase
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from grafana_foundation_sdk.builders import common as options
 from grafana_foundation_sdk.builders import dashboard, statetimeline, table, timeseries, trend
@@ -30,6 +30,14 @@ UNLISTED: Style = {"custom.hideFrom": {"legend": True, "tooltip": False, "viz": 
 DASHED: Style = {"custom.lineStyle": {"fill": "dash", "dash": [10, 10]}}
 _DATA_SOURCE = common.DataSourceRef(type_val="influxdb", uid=names.DATA_SOURCE_UID)
 _NO_ROWS = f"Unknown: nothing has been published for {names.CURRENT_DAYS} days"
+
+
+class Limit(NamedTuple):
+    """A level in a plot's own unit, drawn as a line across it."""
+
+    level: float
+    severity: str
+    is_floor: bool
 
 
 class _Target(Dataquery):
@@ -96,6 +104,7 @@ def plot(
     queries: Sequence[Query],
     styles: Mapping[str, Style],
     gap: float | None = None,
+    limits: Sequence[Limit] = (),
 ) -> Panel:
     """Against time; a line breaks at `gap` seconds without data. A table goes against "Year"."""
     panel: timeseries.Panel | trend.Panel = timeseries.Panel()
@@ -114,7 +123,23 @@ def plot(
         panel.insert_nulls(round(gap * 1000))
     for name, style in styles.items():
         panel.override_by_name(name, _properties(style))
+    if limits:
+        dashed = options.GraphThresholdsStyleConfig().mode(common.GraphThresholdsStyleMode.DASHED)
+        panel.thresholds(_thresholds(limits)).thresholds_style(dashed)
+        levels = [limit.level for limit in limits]  # which an axis would not otherwise reach
+        panel.axis_soft_min(min(levels)).axis_soft_max(max(levels))
     return panel
+
+
+def _thresholds(limits: Sequence[Limit]) -> dashboard.ThresholdsConfig:
+    """Each step colours the values above it, and those within every limit have no colour."""
+    ordered = sorted(limits)
+    lows = [limit for limit in ordered if limit.is_floor]
+    colours = [*(STATUS_COLOURS[limit.severity] for limit in lows), "transparent"]
+    colours += [STATUS_COLOURS[limit.severity] for limit in ordered if not limit.is_floor]
+    levels = [None, *(limit.level for limit in ordered)]
+    steps = [models.Threshold(*step) for step in zip(levels, colours, strict=True)]
+    return dashboard.ThresholdsConfig().mode(models.ThresholdsMode.ABSOLUTE).steps(steps)
 
 
 def timeline(
@@ -188,15 +213,16 @@ class Board:
         self._builder.description("Made by Spanwatch, which overwrites it. Edit a copy.")
 
     @classmethod
-    def of(cls, bridge: MonitoredBridge, page: names.Page) -> Self:
+    def of(cls, bridge: MonitoredBridge, page: names.Page, pages: Iterable[names.Page]) -> Self:
+        """Return a bridge's empty dashboard, with links to the fleet and its other `pages`."""
         # Titles must differ within a folder, and names of bridges need not.
         name = f"{bridge.name} ({bridge.id})" if bridge.name else bridge.id
         title = name if page == "bridge" else f"{name}: {names.PAGES[page].lower()}"
         board = cls(names.dashboard_uid(bridge.id, page), title, bridge.timezone)
         board._link("Fleet", names.FLEET_UID)
-        for other, label in names.PAGES.items():
+        for other in pages:
             if other != page:
-                board._link(label, names.dashboard_uid(bridge.id, other))
+                board._link(names.PAGES[other], names.dashboard_uid(bridge.id, other))
         for kind, colour in COLOURS.items():
             tags = [OWNER_TAG, names.bridge_tag(bridge.id), kind]
             board._builder.annotation(

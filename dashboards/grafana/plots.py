@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from connectors.influx.lines import stored_name
-from connectors.influx.readings import READINGS_MEASUREMENT
 from dashboards.grafana import names
 from dashboards.grafana.influxql import Unit, curve, forecast, having, history
 from dashboards.grafana.panels import (
@@ -21,11 +20,11 @@ from dashboards.grafana.panels import (
     worded,
 )
 from twin.bridge import Bridge, MonitoredBridge
-from twin.bridge.sensors import SectionSensor, SectionStrainGauge, SectionWire, Sensor, TendonCell
+from twin.bridge.sensors import SectionStrainGauge, SectionWire, TendonCell
 from twin.calibration.outlook import reported_sections
 from twin.checks import precompression, strand_range, strand_range_carried, tendon_force
 from twin.checks.strand_range_damage import DAMAGE, LIFE
-from twin.units import MPA, Shown
+from twin.units import MICROSTRAIN, MPA, Shown
 
 _BAND = {"Estimate": "value", "90% low": "low", "90% high": "high", "Limit": "limit"}
 _LIMIT: Style = {**coloured("red"), **DASHED}
@@ -42,13 +41,10 @@ _BAND_STYLES: dict[str, Style] = {
 }
 _LINES_AND_DOTS = "Lines are the latest calibration, by the week; dots are what runs reported."
 _PRECOMPRESSION = "Sustained compression at the least compressed face, on the worst girder line."
-_PEAKS = "The least and greatest reading in each interval, so that no peak is lost. Not screened."
-_MICROSTRAIN = Unit("µε", 0)
 
 
 def _shown(bridge: Bridge, kind: Shown, published_in: float) -> Unit:
-    unit = bridge.display[kind]
-    return Unit(unit.symbol, unit.decimals, published_in / unit.size)
+    return Unit.showing(bridge.display[kind], published_in)
 
 
 def _place(bridge: Bridge, line: str, x: float) -> str:
@@ -115,8 +111,6 @@ def tendon_plots(bridge: Bridge) -> Iterator[Panel]:
     unit = _shown(bridge, "force", 1e3)
     for tendon in bridge.tendons:
         cells = [s for s in bridge.sensors_of(TendonCell) if s.tendon == tendon.id]
-        if cells:
-            yield _readings_plot(bridge, f"Load cells on {tendon.id}", cells)
         if cells and tendon.grouted is None:  # once grouted, a cell says nothing of the span
             columns = {name: ("min", field) for name, field in _BAND.items()}
             where = having(bridge=bridge.id, check=tendon_force.CHECK, location=tendon.id)
@@ -130,32 +124,21 @@ def strain_plots(bridge: Bridge) -> Iterator[Panel]:
         "Dots are the readings that calibration used, less the effect of temperature. Lines are "
         "the calibrated model. Both are by the week, and count from the first reading used."
     )
+    unit = _shown(bridge, "strain", MICROSTRAIN)
     wires = bridge.sensors_of(SectionWire)
     for place, gauges in _by_section(bridge, wires).items():
         where = having(bridge=bridge.id, sensor=[gauge.id for gauge in gauges])
         by, alias = ("sensor", "source"), "$tag_sensor $tag_source"
-        query = curve(names.STRAIN_CURVES, {"Strain": "value"}, _MICROSTRAIN, where, by, alias)
+        query = curve(names.STRAIN_CURVES, {"Strain": "value"}, unit, where, by, alias)
         styles: dict[str, Style] = {}
         for index, gauge in enumerate(gauges):
             styles[f"{stored_name(gauge.id)} modelled"] = shade(index)
             styles[f"{stored_name(gauge.id)} measured"] = {**shade(index), **DOTS}
-        yield plot(f"Measured and modelled strain, {place}", about, _MICROSTRAIN, [query], styles)
-        yield _readings_plot(bridge, f"Strain as read, {place}", gauges)
-
-
-def temperature_plots(bridge: Bridge) -> Iterator[Panel]:
-    sensors = [s for s in _measuring(bridge, "temperature") if isinstance(s, SectionSensor)]
-    for place, here in _by_section(bridge, sensors).items():
-        yield _readings_plot(bridge, f"Temperature, {place}", here)
-
-
-def movement_plots(bridge: Bridge) -> Iterator[Panel]:
-    if gauges := _measuring(bridge, "movement"):
-        yield _readings_plot(bridge, "Joint movement and slip", gauges)
+        yield plot(f"Measured and modelled strain, {place}", about, unit, [query], styles)
 
 
 def fatigue_plots(bridge: Bridge) -> Iterator[Panel]:
-    if not (gauges := bridge.sensors_of(SectionStrainGauge)):
+    if not bridge.sensors_of(SectionStrainGauge):
         return
     stress, ranges = _shown(bridge, "steel_stress", MPA), strand_range_carried.GOVERNING
     plots = (
@@ -172,8 +155,6 @@ def fatigue_plots(bridge: Bridge) -> Iterator[Panel]:
             history(names.CHECKS, {"Limit": ("min", "limit")}, unit, where),
         ]
         yield plot(title, about, unit, queries, {"Limit": _LIMIT}, _gap(bridge))
-    for place, here in _by_section(bridge, gauges).items():
-        yield _readings_plot(bridge, f"Strain under traffic, {place}", here)
 
 
 def health_timeline(bridge: MonitoredBridge) -> Iterator[Panel]:
@@ -187,31 +168,8 @@ def health_timeline(bridge: MonitoredBridge) -> Iterator[Panel]:
         yield timeline("Health over time", about, query, words, len(bridge.sensors), _gap(bridge))
 
 
-def _measuring(bridge: Bridge, quantity: str) -> list[Sensor]:
-    return [s for s in bridge.sensors if s.quantity.name == quantity]
-
-
-def _by_section(bridge: Bridge, sensors: Sequence[Sensor]) -> dict[str, list[Sensor]]:
-    sections: dict[str, list[Sensor]] = defaultdict(list)
+def _by_section(bridge: Bridge, sensors: Sequence[SectionWire]) -> dict[str, list[SectionWire]]:
+    sections: dict[str, list[SectionWire]] = defaultdict(list)
     for sensor in sensors:
-        if isinstance(sensor, SectionSensor):
-            sections[_place(bridge, sensor.line, sensor.x)].append(sensor)
+        sections[_place(bridge, sensor.line, sensor.x)].append(sensor)
     return sections
-
-
-def _readings_plot(bridge: Bridge, title: str, sensors: Sequence[Sensor]) -> Panel:
-    unit = {
-        "strain": _MICROSTRAIN,
-        "force": _shown(bridge, "force", 1e3),
-        "movement": Unit(bridge.display["size"].symbol, None, 1e-3 / bridge.display["size"].size),
-        "temperature": Unit("°F", 1, 1.8, 32) if bridge.display_units == "US" else Unit("°C", 1),
-    }[sensors[0].quantity.name]
-    where = having(bridge=bridge.id, sensor=[sensor.id for sensor in sensors])
-    peaks = {"max": ("max", "max"), "min": ("min", "min")}
-    query = history(READINGS_MEASUREMENT, peaks, unit, where, ["sensor"], "$tag_sensor $col")
-    styles: dict[str, Style] = {}
-    for index, sensor in enumerate(sensors):
-        least, greatest = (f"{stored_name(sensor.id)} {end}" for end in ("min", "max"))
-        styles[least] = shade(index)
-        styles[greatest] = {**shade(index), "custom.fillBelowTo": least, "custom.fillOpacity": 25}
-    return plot(title, _PEAKS, unit, [query], styles, bridge.monitoring.stale_after)

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, tzinfo
 
 from connectors.store.load_tests import Summary
+from dashboards.figures import NO_TWIN, detectable, figures_of, place_of
 from dashboards.grafana import names
+from dashboards.ratings import low_rating
 from twin.alerts.alert import WHOLE_SITE, Alert
 from twin.alerts.standing import Standing
 from twin.bridge import MonitoredBridge
 from twin.calibration.calibration import Estimate
 from twin.checks.assessment import Assessment
+from twin.checks.registry import entry
 from twin.checks.result import RANK, CheckResult
 from twin.health.state import SensorHealth
 from twin.line.states import State
@@ -69,7 +72,11 @@ class CurrentTables:
             "alerts": alerts or [self._no_alert()],
             "checks": [self._check(check) for check in checks] or no_check,
             "sensors": [self._sensor(sensor) for sensor in sensors]
-            or [_blank("logger reason", sensor=none, health="unknown", last_reading=0)],
+            or [
+                _blank(
+                    "logger reason place step trend", sensor=none, health="unknown", last_reading=0
+                )
+            ],
             "stresses": [self._stresses(state) for state in run.stresses]
             or [_blank(" ".join(_STATE_UNITS), section=none)],
             "load_tests": [self._test(test) for test in reversed(self.tests)]
@@ -78,7 +85,7 @@ class CurrentTables:
         if whole:
             no_property = [_blank("of value interval basis", property=none)]
             tables["design_checks"] = [self._check(check) for check in design] or no_check
-            tables["properties"] = [_property(each) for each in self.estimates] or no_property
+            tables["properties"] = [self._property(each) for each in self.estimates] or no_property
         return tables
 
     @property
@@ -103,9 +110,11 @@ class CurrentTables:
             reason = "Every check passes."
         else:
             first = checks[0]
-            reason = f"{_words(first.check)}, {first.location}: {first.reason}"
+            reason = f"{entry(first.check).name}, {first.location}: {first.reason}"
             if standing.lapse:
                 reason = f"{standing.reason.rstrip('.')}. Then: {reason}"
+        notes = [low_rating(self.tests, self._zone), "" if run.has_twin else NO_TWIN]
+        reason = " ".join(filter(None, [reason, *notes]))
         sound = sum(sensor.health == "ok" for sensor in run.sensors)
         return Row(
             {
@@ -132,26 +141,19 @@ class CurrentTables:
         return _blank(f"{_ALERT_CELLS} id since", name=self._name, subject="None", priority=0)
 
     def _check(self, check: CheckResult) -> Row:
-        kind, size = _BY_UNIT.get(check.unit, (None, 1.0))
-        if check.unit == "MPa" and any(word in check.check for word in _STEEL):
-            kind = "steel_stress"
+        unit, value, low, high, limit = figures_of(self.bridge, check)
 
-        def show(value: float | None) -> str:
-            if value is None:
-                return NOTHING
-            if kind:
-                return self._units[kind](value * size)
-            number = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-            return f"{number} {check.unit}".strip()
+        def show(figure: float | None) -> str:
+            return NOTHING if figure is None else unit(figure)
 
-        bounded = check.low is not None and check.high is not None
+        bounded = low is not None and high is not None
         cells = {
             "status": check.status,
-            "check": _words(check.check),
+            "check": entry(check.check).name,
             "location": check.location or NOTHING,
-            "value": show(check.value),
-            "interval": f"{show(check.low)} to {show(check.high)}" if bounded else NOTHING,
-            "limit": show(check.limit),
+            "value": show(value),
+            "interval": f"{show(low)} to {show(high)}" if bounded else NOTHING,
+            "limit": show(limit),
             "basis": check.basis,
             "reason": check.reason or NOTHING,
         }
@@ -159,6 +161,7 @@ class CurrentTables:
 
     def _sensor(self, sensor: SensorHealth) -> Row:
         cells: Cells = {
+            **self._described(sensor),
             "sensor": sensor.id,
             "logger": sensor.logger or NOTHING,
             "health": sensor.health,
@@ -166,6 +169,15 @@ class CurrentTables:
             "last_reading": 1000 * (sensor.last_reading or 0),
         }
         return Row(cells)
+
+    def _described(self, health: SensorHealth) -> Cells:
+        """A sensor's place, and the smallest step and trend that it could detect."""
+        bridge, cells = self.bridge, dict.fromkeys(("place", "step", "trend"), NOTHING)
+        if bridge and (sensor := next((s for s in bridge.sensors if s.id == health.id), None)):
+            unit, least = sensor.display(bridge.display_units), detectable(sensor, health)
+            cells["place"] = place_of(bridge, sensor) or NOTHING
+            cells |= {key: unit.resolving(n)(n) for key, n in least._asdict().items() if n}
+        return cells
 
     def _stresses(self, state: State) -> Row:
         cells = {key: self._figure(getattr(state, key), kind) for key, kind in _STATE_UNITS.items()}
@@ -176,8 +188,18 @@ class CurrentTables:
         cells |= {"test": test.test, "report": test.report or NOTHING}
         return Row(cells | {"date": local_date(test.start, self._zone)})
 
-    def _figure(self, value: float | None, kind: Shown | None) -> str:
-        return NOTHING if value is None else self._units[kind](value) if kind else f"{value:.2f}"
+    def _property(self, estimate: Estimate) -> Row:
+        per_degree = estimate.property == "thermal expansion"
+        value, low, high = (
+            self._units["expansion"](number) if per_degree else f"× {self._units['factor'](number)}"
+            for number in (estimate.value, estimate.low, estimate.high)
+        )
+        cells = {"property": estimate.property, "of": estimate.of or NOTHING, "value": value}
+        basis = "the evidence" if estimate.determined else "mostly the prior"
+        return Row(cells | {"interval": f"{low} to {high}", "basis": basis})
+
+    def _figure(self, value: float | None, kind: Shown) -> str:
+        return NOTHING if value is None else self._units[kind](value)
 
 
 _CHECK_CELLS = "location value interval limit basis reason"
@@ -191,11 +213,11 @@ _STATE_UNITS: dict[str, Shown] = {
     "tendon": "steel_stress",
     "deflection": "size",
 }
-_TEST_UNITS: dict[str, Shown | None] = {
-    "stiffness_ratio": None,
+_TEST_UNITS: dict[str, Shown] = {
+    "stiffness_ratio": "factor",
     "decompression_load": "force",
     "effective_prestress": "steel_stress",
-    **{f.name: None for f in fields(Summary) if f.name.endswith(("_before", "_after"))},
+    **{f.name: "rating" for f in fields(Summary) if f.name.endswith(("_before", "_after"))},
 }
 
 
@@ -206,18 +228,3 @@ def _until_stale(row: Row, stale: Row) -> Row:
 
 def _blank(empty: str, **cells: str | float) -> Row:
     return Row({**dict.fromkeys(empty.split(), NOTHING), **cells})
-
-
-def _words(name: str) -> str:
-    return name.replace("-", " ").capitalize()
-
-
-def _property(estimate: Estimate) -> Row:
-    per_degree = estimate.property == "thermal expansion"
-    value, low, high = (
-        f"{number * 1e6:.1f} µε/°C" if per_degree else f"× {number:.2f}"
-        for number in (estimate.value, estimate.low, estimate.high)
-    )
-    cells = {"property": estimate.property, "of": estimate.of or NOTHING, "value": value}
-    basis = "the evidence" if estimate.determined else "mostly the prior"
-    return Row(cells | {"interval": f"{low} to {high}", "basis": basis})

@@ -69,7 +69,8 @@ def stresses_table(bridge_id: str, stresses: dict[str, str]) -> Panel:
 
 
 def sensors_table(bridge_id: str) -> Panel:
-    columns = {"Health": "health", "Sensor": "sensor", "Logger": "logger"}
+    columns = {"Health": "health", "Sensor": "sensor", "Place": "place", "Logger": "logger"}
+    columns |= {"Smallest step": "step", "Smallest trend in 30 days": "trend"}
     columns |= {"Last reading": "last_reading", "Evidence": "reason"}
     colours = {word: STATUS_COLOURS[word] for word in ("ok", "unknown")}
     faulty = {"color": {"mode": "fixed", "fixedColor": STATUS_COLOURS["warning"]}}
@@ -86,7 +87,7 @@ def load_tests_table(bridge_id: str) -> Panel:
 
 
 def ratings_table(bridge_id: str) -> Panel:
-    about = "The governing HL-93 rating factors, before and after each test. Below 1 is deficient."
+    about = "The governing HL-93 rating factors, before and after each test, rounded down."
     columns = {"Test": "test", "Date": "date"} | {
         f"{level.capitalize()}, {when}": f"{level}_{when}"
         for level in ("inventory", "operating")

@@ -126,7 +126,7 @@ def _factors(before: RatingResult, after: RatingResult, units: Units) -> list[Ma
     ]
 
 
-def _side_by_side(groups: Sequence[SideBySide], units: Units) -> Table:
+def _side_by_side(groups: Sequence[SideBySide], units: Units) -> Markup:
     rows = [
         [
             f"{group.title}, {group.line} at {units.position(group.x)}" * (index == 0),

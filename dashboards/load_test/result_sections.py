@@ -142,7 +142,7 @@ def distribution(findings: Findings) -> Chapter | None:
 def neutral_axis(findings: Findings, units: Units) -> Chapter | None:
     if not findings.axes:
         return None
-    names = [f"{axis.line or 'Chapter'} at {units.position(axis.x)}" for axis in findings.axes]
+    names = [f"{axis.line or 'Section'} at {units.position(axis.x)}" for axis in findings.axes]
     figures = [
         Plot(plots.profile(axis, findings.reduction.peak_load, units), f"{name}.")
         for name, axis in list(zip(names, findings.axes, strict=True))[:_MOST_PLOTS]

@@ -1,14 +1,19 @@
-"""The results of checks in plain words, and in display units."""
+"""The results of checks in plain words."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from twin.bridge import MonitoredBridge
+from twin.bridge.sensors import Sensor
 from twin.checks.registry import entry
 from twin.checks.result import CheckResult
-from twin.units import MPA, DisplayUnit, Shown
+from twin.units import DAY, HOUR, DisplayUnit
 
 _MOST_NAMED = 4
+_LIMIT_WORDS = {
+    "low": "below {}",
+    "high": "above {}",
+    "rate": "at a change of {}",
+    "rms": "at an RMS above {}",
+}
 
 
 def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
@@ -32,18 +37,20 @@ def finding(results: Sequence[CheckResult]) -> str:
     return phrase.format(places) if phrase else f"{about.name} is {status} at {listed(names)}"
 
 
-def unit_of(bridge: MonitoredBridge | None, result: CheckResult) -> DisplayUnit:
-    """Its size is in the result's own unit, so that it takes the result's figures as they are."""
-    stress: Shown = (
-        "steel_stress" if entry(result.check).quantity == "steel_stress" else "concrete_stress"
-    )
-    known: dict[str, tuple[Shown, float]] = {
-        "MPa": (stress, MPA),
-        "kN": ("force", 1e3),
-        "mm": ("size", 1e-3),
-    }
-    if bridge and result.unit in known:
-        quantity, size = known[result.unit]
-        return replace(bridge.display[quantity], size=bridge.display[quantity].size / size)
-    decimals = {"": 3, "years": 0, "microstrain": 0}.get(result.unit, 2)
-    return DisplayUnit(result.unit.replace("microstrain", "µε"), 1.0, decimals)
+def limits_in_words(sensor: Sensor, unit: DisplayUnit) -> str:
+    """Return a sentence for each severity of a sensor's limits, in `unit`; "" if it has none."""
+    by_severity: dict[str, list[str]] = {}
+    for limit in sensor.thresholds:
+        words = _LIMIT_WORDS[limit.side].format(unit(limit.value + unit.zero))
+        if limit.side == "rate":
+            words = _LIMIT_WORDS["rate"].format(f"{unit(limit.value)} in {_duration(limit.period)}")
+        if limit.persistence:
+            words += f" for {_duration(limit.persistence)}"
+        by_severity.setdefault(limit.severity.capitalize(), []).append(words)
+    return " ".join(f"{severity} {' or '.join(said)}." for severity, said in by_severity.items())
+
+
+def _duration(seconds: float) -> str:
+    sizes = (("day", DAY), ("hour", HOUR), ("minute", 60.0))
+    name, size = next((each for each in sizes if seconds % each[1] == 0), ("second", 1.0))
+    return f"{seconds / size:g} {name}{'' if seconds == size else 's'}"

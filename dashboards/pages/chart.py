@@ -1,6 +1,6 @@
 """Charts as inline SVG. The data stretch with the page, while text and strokes keep their size."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import lru_cache
@@ -17,6 +17,8 @@ from twin.units import HOUR, DisplayUnit
 # Of the data's own coordinates, which are whole numbers. The script reads them back from the paths.
 WIDTH, HEIGHT = 1_000_000, 10_000
 _END_ROOM = 0.015
+_FAR = 1000  # heights of a plot: a value that is further off its scale is drawn there
+_GREY_ROOM = 2  # how far greyed readings may stretch a scale each way, in its own heights
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _KEYS = {"band": "M0 1h22v8H0z", "dots": "M4 5h.1M11 5h.1M18 5h.1"}
 _KEYS |= dict.fromkeys(("spread", "bars"), _KEYS["band"])
@@ -24,7 +26,12 @@ _KEYS |= dict.fromkeys(("spread", "bars"), _KEYS["band"])
 
 @dataclass(frozen=True)
 class Series:
-    """SI units; NaN breaks the line. With `upper` it is a band, and `y` its lower edge."""
+    """SI units; NaN breaks the line. With `upper` it is a band, and `y` its lower edge.
+
+    `style` holds classes of pages.css. A series that is "greyed" may run off the scale, one
+    that is "aside" takes no part in the scale once the plot is zoomed, and one that is "close"
+    shows only when it is zoomed to a few weeks.
+    """
 
     style: str
     label: str
@@ -49,9 +56,17 @@ class Scale:
 
 
 def time_chart(
-    name: str, series: Sequence[Series], unit: DisplayUnit, zone: tzinfo, now: float
+    name: str,
+    series: Sequence[Series],
+    unit: DisplayUnit,
+    zone: tzinfo,
+    now: float,
+    shaded: Sequence[tuple[float, float]] = (),
 ) -> Markup:
-    """It can be zoomed. `now` is marked if there is a forecast beyond it."""
+    """Return a history that can be zoomed, with the spans of time in `shaded` on a grey ground.
+
+    `now` is marked if there is a forecast beyond it.
+    """
     if (scales := _scales(series, 6 * HOUR, unit)) is None:
         return paragraph("There is nothing to plot yet.", "note")
     across, up = scales
@@ -60,6 +75,9 @@ def time_chart(
     axes = _axes(
         across, time_ticks(across.low, across.high, zone), up, _ticks(up, unit), unit.symbol
     )
+    ground = (up.low - _FAR * (up.high - up.low), up.high + _FAR * (up.high - up.low))
+    spans = [(max(start, across.low), min(until, now)) for start, until in shaded]
+    series = [*(Series("ground aside", "", s, *ground) for s in spans if s[0] < s[1]), *series]
     if 0 < across.share(now) < 0.98:
         axes += _event(across, now, "now")
     extent = (across.low, across.high, up.low / unit.size, up.high / unit.size, now)
@@ -107,7 +125,10 @@ def sparkline(times: Floats, low: Floats, high: Floats, across: Scale) -> Markup
 def path(series: Series, across: Scale, up: Scale, width: int = WIDTH, height: int = HEIGHT) -> str:
     """Each unbroken run is "M x y l dx dy ..."."""
     edges = [series.y] if series.upper is None else [series.y, series.upper]
-    x, levels = width * across.share(series.x), [height * (1 - up.share(e)) for e in edges]
+    x, levels = (
+        width * across.share(series.x),
+        [height * (1 - up.share(e).clip(-_FAR, _FAR)) for e in edges],
+    )
     levels = [level + 0 * x for level in levels]  # a level may be one number
     there = np.flatnonzero(np.isfinite(sum(levels)))
     if series.style == "dots":
@@ -127,6 +148,21 @@ def path(series: Series, across: Scale, up: Scale, width: int = WIDTH, height: i
 def _scales(
     series: Sequence[Series], least_x: float, unit: DisplayUnit, margin: float = 0.0
 ) -> tuple[Scale, Scale] | None:
+    x, y = _points(each for each in series if "greyed" not in each.style)
+    grey_x, grey_y = _points(each for each in series if "greyed" in each.style)
+    if y.size:
+        room = _GREY_ROOM * np.ptp(y)
+        grey_y = grey_y[(grey_y >= y.min() - room) & (grey_y <= y.max() + room)]
+    if not (y := np.concatenate([y, grey_y])).size:
+        return None
+    unseen = [np.asarray(each.x, float) for each in series if each.style == "unseen"]
+    x = np.concatenate([x, grey_x, *unseen])
+    least_y = 4 * unit.size * 10**-unit.decimals
+    return Scale.around(x, least_x, margin), Scale.around(y, least_y, 0.07)
+
+
+def _points(series: Iterable[Series]) -> Floats:
+    """The x and the y of every point that can be drawn."""
     pairs = [
         np.stack(np.broadcast_arrays(each.x, edge)).astype(float)
         for each in series
@@ -134,11 +170,7 @@ def _scales(
         if edge is not None
     ]
     points = np.concatenate([np.empty((2, 0)), *pairs], axis=1)
-    x, y = points[:, np.isfinite(points).all(axis=0)]
-    if not x.size:
-        return None
-    least_y = 4 * unit.size * 10**-unit.decimals
-    return Scale.around(x, least_x, margin), Scale.around(y, least_y, 0.07)
+    return np.asarray(points[:, np.isfinite(points).all(axis=0)])
 
 
 def _ticks(scale: Scale, unit: DisplayUnit, most: int = 6) -> list[Tick]:
@@ -160,7 +192,9 @@ def _axes(across: Scale, x_ticks: list[Tick], up: Scale, y_ticks: list[Tick], un
         if share < 0.985:  # or it would leave the page
             lines += f'<text x="{x}" y="100%" dy="15" class="middle">{label}</text>'
     lines += '<line x2="100%" y1="100%" y2="100%" class="base"/>'
-    return tag("text", unit, x=-6, y=-7, kind="end strong") + Markup(lines)
+    # A long unit starts at the plot's edge, so as to stay on the page.
+    heading = tag("text", unit, x=-6, y=-7, kind="end strong" if len(unit) < 7 else "strong")
+    return heading + Markup(lines)
 
 
 def _event(across: Scale, x: float, words: str) -> Markup:
@@ -179,7 +213,8 @@ def _plot(
 ) -> Markup:
     drawn = [(each, d) for each in series if (d := path(each, across, up))]
     paths = joined(tag("path", kind=s.style, data_label=s.label or None, d=d) for s, d in drawn)
-    keys = joined(_key(style, label) for style, label in {(s.style, s.label): 0 for s, _ in drawn})
+    named = dict.fromkeys((s.style, s.label) for s, _ in drawn if "close" not in s.style)
+    keys = joined(_key(style, label) for style, label in named)
     box = {"viewBox": f"0 0 {WIDTH} {HEIGHT}", "preserveAspectRatio": "none"}
     layers = tag("svg", axes, kind="axes", aria_hidden="true")
     layers += tag("svg", paths, kind="data", role="img", aria_label=name, **box)
@@ -188,7 +223,7 @@ def _plot(
 
 @lru_cache(maxsize=256)
 def _key(style: str, label: str) -> Markup:
-    sample = tag("path", kind=style, d=_KEYS.get(style, "M0 5h22"))
+    sample = tag("path", kind=style, d=_KEYS.get(style.split()[0], "M0 5h22"))
     return (
         tag("span", tag("svg", sample, kind="key", aria_hidden="true") + label)
         if label

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
+from dashboards.figures import figures_of
 from dashboards.kit.markup import (
     NONE,
     Chapter,
@@ -24,6 +25,17 @@ from twin.checks import registry
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
 
+_WITH_A_TWIN = (
+    "Critical: the estimate is past its limit. Warning: its 90% interval is, or it is forecast to "
+    "be. Unknown: the evidence is missing or stale. The basis of a figure is the bridge file alone "
+    "(model), the twin fitted to the readings (calibrated), or a sensor (measured). Names such as "
+    "`limits.joint_opening` are keys of the bridge file."
+)
+_WITHOUT_A_TWIN = (
+    "Critical or warning: readings are past a limit of that kind in the bridge file. A change that "
+    "the weather does not explain is also a warning. Unknown: the evidence is missing or stale, or "
+    "what is normal is still being learnt."
+)
 # A design check sets no state, so it borrows neither the marks nor the words of one.
 _DESIGN_WORDS = {
     "ok": "Within",
@@ -43,7 +55,7 @@ def results_table(
     """With `names`, each row also says which check it is."""
     rows = []
     for index, result in enumerate(results):
-        unit = catalogue.unit_of(bridge, result)
+        unit, value, low, high, limit = figures_of(bridge, result)
         place: str = result.location
         if names:
             place = tag("a", names[index], href=f"#check-{result.check}") + tag("small", place)
@@ -51,9 +63,9 @@ def results_table(
             (
                 _DESIGN_WORDS[result.status] if design else badge(result.status),
                 place,
-                quantity(unit, result.value),
-                between(unit, result.low, result.high),
-                quantity(unit, result.limit),
+                quantity(unit, value),
+                between(unit, low, high),
+                quantity(unit, limit),
                 result.basis if result.value is not None else NONE,
                 prose(result.reason),
             )
@@ -83,12 +95,7 @@ def _in_full(bridge: MonitoredBridge | None, results: list[CheckResult], design:
 def checks_section(bridge: MonitoredBridge | None, assessment: Assessment) -> Chapter | None:
     if not assessment.checks:
         return None
-    lead = paragraph(
-        "Critical: the estimate is past its limit. Warning: its 90% interval is, or it is forecast "
-        "to be. Unknown: the evidence is missing or stale. The basis of a figure is the bridge "
-        "file alone (model), the twin fitted to the readings (calibrated), or a sensor (measured). "
-        "Names such as `limits.joint_opening` are keys of the bridge file."
-    )
+    lead = paragraph(_WITH_A_TWIN if assessment.has_twin else _WITHOUT_A_TWIN)
     parts = [_in_full(bridge, each, False) for each in _by_check(assessment.checks).values()]
     return Chapter("checks", "Every check, and its source", [lead, *parts])
 

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from dashboards.kit.markup import NONE, badge, table, tag
+from dashboards.kit.markup import NONE, badge, mark, table, tag
 from dashboards.pages.catalogue import counted, listed
 from dashboards.pages.verdict import verdict_of
 from dashboards.pages.view import NamedStanding
@@ -26,6 +26,7 @@ class Line:
     cells: tuple[Markup, Markup, Markup, str]  # state, bridge, why and sensors
     last_reading: float | None
     ran_at: float | None
+    rated_below_one: bool
 
 
 def line_of(standing: NamedStanding) -> Line:
@@ -33,7 +34,11 @@ def line_of(standing: NamedStanding) -> Line:
     sensors = assessment.sensors if assessment else ()
     name = tag("a", standing.title, href=f"bridges/{quote(standing.id, safe='', errors='replace')}")
     name += tag("small", standing.id) if standing.id != standing.title else ""
-    why = tag("span", verdict.why) + Markup().join(tag("small", note) for note in verdict.notes)
+    name += tag("small", "Sensors alone, no twin") if assessment and not assessment.has_twin else ""
+    why = tag("span", verdict.why)
+    if standing.low_rating:
+        why += tag("small", mark("warning") + standing.low_rating, kind="grave")
+    why += Markup().join(tag("small", note) for note in verdict.notes)
     sound = sum(sensor.health == "ok" for sensor in sensors)
     return Line(
         standing.id,
@@ -42,6 +47,7 @@ def line_of(standing: NamedStanding) -> Line:
         (badge(verdict.status), name, why, f"{sound} of {len(sensors)}" if sensors else NONE),
         max((sensor.last_reading for sensor in sensors if sensor.last_reading), default=None),
         ran_at,
+        bool(standing.low_rating),
     )
 
 
@@ -66,9 +72,10 @@ def fleet_content(lines: Iterable[Line], alerts: Sequence[Alert], now: float) ->
     for alert in alerts:
         by_bridge[alert.bridge].append(alert)
 
-    def urgency(line: Line) -> tuple[int, bool, bool, str]:
+    def urgency(line: Line) -> tuple[int, bool, bool, bool, str]:
         own = by_bridge.get(line.id, [])
-        return -RANK[line.status], all(a.severity != "critical" for a in own), not own, line.id
+        none_critical = all(alert.severity != "critical" for alert in own)
+        return -RANK[line.status], none_critical, not own, not line.rated_below_one, line.id
 
     ordered = sorted(lines, key=urgency)
     rows = [
@@ -88,6 +95,7 @@ def fleet_content(lines: Iterable[Line], alerts: Sequence[Alert], now: float) ->
         "status": status,
         "headline": _headline(counts),
         "named": listed([line.title for line in ordered if line.status == status != "ok"]),
+        "low_rated": listed([line.title for line in ordered if line.rated_below_one]),
         "counts": [(each, counts[each]) for each in reversed(RANK)],
         "service_alerts": by_bridge.get("", []),
         "table": table(header, rows, "<<~>>>>") if rows else None,

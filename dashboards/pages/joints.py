@@ -3,6 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
+from dashboards.figures import figures_of
 from dashboards.kit.markup import (
     NONE,
     Chapter,
@@ -16,7 +17,6 @@ from dashboards.kit.markup import (
     table,
     traced,
 )
-from dashboards.pages import catalogue
 from dashboards.pages.chart import Series, number_chart, time_chart
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import TwinRun
@@ -121,7 +121,8 @@ def _table(run: TwinRun, pairs: list[Pair]) -> Markup:
     show, end = bridge.display["concrete_stress"], forecast_end(bridge, now)
     places, rows = {joint.id: joint.x for joint in bridge.joints}, []
     for result, joint in sorted(pairs, key=lambda pair: places[pair[1].joint]):
-        unit, reached = catalogue.unit_of(bridge, result), reaching(run, joint)
+        unit, value, low, high, limit = figures_of(bridge, result)
+        reached = reaching(run, joint)
         month = NONE if reached is None else local_date(reached, bridge.zone)[:7]
         chance = joint.probability_by(now, end)
         rows.append(
@@ -129,9 +130,9 @@ def _table(run: TwinRun, pairs: list[Pair]) -> Markup:
                 badge(result.status),
                 joint.joint,
                 bridge.display["position"](places[joint.joint]),
-                number(unit, result.value),
-                between(unit, result.low, result.high),
-                number(unit, result.limit),
+                number(unit, value),
+                between(unit, low, high),
+                number(unit, limit),
                 "already" if reached == now else month,
                 "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}",
             )

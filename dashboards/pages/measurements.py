@@ -1,7 +1,8 @@
 """What the slow sensors read: tendon force, movement, strain against the model, temperature."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -9,11 +10,19 @@ from markupsafe import Markup
 from dashboards.alignment import aligned
 from dashboards.kit.markup import Chapter, badge, figure, grid, paragraph, traced
 from dashboards.pages.chart import Series, time_chart
-from dashboards.pages.readings import STRAIN, degrees, detailed, entries_of, envelope
+from dashboards.pages.readings import entries_of, envelope, measured_series, with_hourly_extremes
 from dashboards.pages.stresses import section_name
 from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import TwinRun
-from twin.bridge.sensors import JointGauge, SectionThermometer, SectionWire, SlipGauge, TendonCell
+from twin.bridge import Bridge
+from twin.bridge.sensors import (
+    JointGauge,
+    SectionThermometer,
+    SectionWire,
+    Sensor,
+    SlipGauge,
+    TendonCell,
+)
 from twin.calibration.calibration import FittedGauge
 from twin.calibration.probes import role_of
 from twin.calibration.review import Review
@@ -52,18 +61,6 @@ def _figure(
     return figure(name + (state or Markup()), chart, caption.strip())
 
 
-def _measured(entries: np.ndarray, shift: float) -> list[Series]:
-    coarse = envelope(entries)
-    times, means = detailed(entries, coarse)
-    return [
-        Series(
-            "spread", "Least to greatest", coarse.times, coarse.low + shift, coarse.high + shift
-        ),
-        Series("line", "Measured", times, means + shift),
-        Series("dots", "", times[-1:], means[-1:] + shift),
-    ]
-
-
 def _worst_first(charts: list[tuple[CheckResult | None, Markup]]) -> list[Markup]:
     return [chart for _, chart in sorted(charts, key=lambda c: -RANK[c[0].status] if c[0] else 1)]
 
@@ -84,7 +81,7 @@ def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Mar
     if not len(entries := entries_of(run, cell.id, start)):
         return None
     baseline = review.cell_baselines.get(cell.id) if review and start <= review.end else None
-    series = _measured(entries, baseline.offset if baseline else 0.0)
+    series = measured_series(entries, baseline.offset if baseline else 0.0)
     caption = (
         f"On {cell.strands} of {tendon.count} strands, at x = {bridge.display['position'](cell.x)}."
     )
@@ -106,49 +103,51 @@ def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Mar
     return result, _figure(run, name, series, bridge.display["force"], caption, state)
 
 
+class _Watched(NamedTuple):
+    """A gauge of movement, with the check that holds it to a limit in m."""
+
+    gauge: Sensor
+    name: str
+    check: str
+    place: str
+    limit: float
+
+
+def _watched_movements(bridge: Bridge) -> Iterator[_Watched]:
+    limits = bridge.limits
+    for gauge in bridge.sensors_of(JointGauge):
+        if gauge.joint and gauge.direction == "opening":
+            yield _Watched(gauge, "Opening", "joint-opening", gauge.joint, limits.joint_opening)
+        elif gauge.joint:
+            yield _Watched(gauge, "Step", "joint-movement", gauge.joint, limits.joint_movement)
+    for slip in bridge.sensors_of(SlipGauge):
+        yield _Watched(slip, "Slip", "interface-slip", slip.id, limits.interface_slip)
+
+
 def movement_section(run: TwinRun) -> Chapter | None:
-    gauges: list[JointGauge | SlipGauge] = [*run.bridge.sensors_of(JointGauge)]
-    gauges += run.bridge.sensors_of(SlipGauge)
-    if not (charts := [chart for gauge in gauges if (chart := _movement_chart(run, gauge))]):
+    watched = _watched_movements(run.bridge)
+    if not (charts := [chart for each in watched if (chart := _movement_chart(run, each))]):
         return None
-    first = next((result.check for result, _ in charts if result), "joint-opening")
+    first = next((result.check for result, _ in charts if result), None)
     lead = traced("Movement at the joints, and slip of the deck on its girders.", first)
     return Chapter("movement", "Movement", [lead, grid(_worst_first(charts), 2, "More gauges")])
 
 
-def _movement_chart(
-    run: TwinRun, gauge: JointGauge | SlipGauge
-) -> tuple[CheckResult | None, Markup] | None:
+def _movement_chart(run: TwinRun, watched: _Watched) -> tuple[CheckResult | None, Markup] | None:
+    gauge, name, check, place, limit = watched
     bridge, review, now = run.bridge, run.view.review, run.assessment.as_of
     start = service_period(gauge, now)[0]
     if not len(entries := entries_of(run, gauge.id, start)):
         return None
-    limits = bridge.limits
-    if isinstance(gauge, SlipGauge):
-        check, place, limit, name = "interface-slip", gauge.id, limits.interface_slip, "Slip"
-    elif gauge.direction == "opening":
-        check, place, limit, name = (
-            "joint-opening",
-            gauge.joint or gauge.id,
-            limits.joint_opening,
-            "Opening",
-        )
-    else:
-        check, place, limit, name = (
-            "joint-movement",
-            gauge.joint or gauge.id,
-            limits.joint_movement,
-            "Step",
-        )
     closed = review.closed_readings.get(gauge.id, 0.0) if review and start < review.end else 0.0
-    series, ends = _measured(entries, -closed), [entries["day"][0] * DAY, now]
+    series, ends = measured_series(entries, -closed), [entries["day"][0] * DAY, now]
     sides = (1,) if check == "joint-opening" else (1, -1)
     series += [Series("limit", "Limit", ends, side * limit) for side in sides]
     result = _result(run, check, place)
     caption = f"{result.reason if result else ''} {_faults(run, [gauge.id])}"
     name += f" at {place}" + f" ({gauge.id})" * (place != gauge.id)
     state = badge(result.status) if result else None
-    return result, _figure(run, name, series, bridge.display["size"], caption, state)
+    return result, _figure(run, name, series, bridge.display["movement"], caption, state)
 
 
 def strain_section(run: TwinRun) -> Chapter | None:
@@ -193,18 +192,14 @@ def _strain_chart(run: TwinRun, review: Review, wire: SectionWire, fitted: Fitte
         badge(sensor_status(health), health.health) if health and _faults(run, [wire.id]) else None
     )
     caption = f"{section_name(bridge, wire.line, wire.x)}, in the {role_of(bridge, wire)}."
-    return _figure(run, wire.id, series, STRAIN, caption, state)
+    return _figure(run, wire.id, series, bridge.display["strain"], caption, state)
 
 
 def temperature_section(run: TwinRun) -> Chapter | None:
     sound = {sensor.id for sensor in run.assessment.sensors if sensor_status(sensor) != "warning"}
     sections: dict[tuple[str, float], list[SectionThermometer]] = defaultdict(list)
-    for sensor in run.bridge.sensors:
-        if (
-            isinstance(sensor, SectionThermometer)
-            and sensor.id in sound
-            and len(entries_of(run, sensor.id))
-        ):
+    for sensor in run.bridge.sensors_of(SectionThermometer):
+        if sensor.id in sound and len(entries_of(run, sensor.id)):
             sections[sensor.line, sensor.x].append(sensor)
     charts = []
     for own in sorted(sections.values(), key=len, reverse=True):
@@ -219,7 +214,7 @@ def temperature_section(run: TwinRun) -> Chapter | None:
 def _temperature_charts(
     run: TwinRun, bottom: SectionThermometer, top: SectionThermometer
 ) -> list[Markup]:
-    unit, place = degrees(run.bridge), section_name(run.bridge, top.line, top.x)
+    unit, place = run.bridge.display["temperature"], section_name(run.bridge, top.line, top.x)
     upper, lower = entries_of(run, top.id), entries_of(run, bottom.id)
     times, _, low, high = envelope(upper)
     series = [
@@ -232,8 +227,7 @@ def _temperature_charts(
     _, above, below = np.intersect1d(upper["day"], lower["day"], return_indices=True)
     rise = upper[above]
     rise["hourly"] -= lower["hourly"][below]
-    rise["low"], rise["high"] = (f.reduce(rise["hourly"], axis=1) for f in (np.fmin, np.fmax))
-    times, _, low, high = envelope(rise)
+    times, _, low, high = envelope(with_hourly_extremes(rise))
     gradient = [Series("spread", f"{top.id} less {bottom.id}, least to greatest", times, low, high)]
     return [
         _figure(run, place, series, unit, ""),

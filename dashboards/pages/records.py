@@ -10,8 +10,8 @@ from dashboards.kit.markup import (
     Chapter,
     badge,
     between,
+    bullets,
     folded,
-    joined,
     number,
     paragraph,
     prose,
@@ -20,16 +20,14 @@ from dashboards.kit.markup import (
     tag,
 )
 from dashboards.pages import catalogue
-from dashboards.pages.readings import degrees
 from dashboards.pages.view import BridgeView, TwinRun
 from twin.alerts.alert import Alert
 from twin.alerts.wording import when
 from twin.calibration.calibration import Estimate
 from twin.times import local, local_date
-from twin.units import DISPLAY_UNITS, DisplayUnit
+from twin.units import DISPLAY_UNITS, RATING
 
 _MOST_OPEN, _MOST_RESOLVED = 8, 50
-_FACTOR = DisplayUnit("", 1.0, 2)
 
 
 def alerts_section(view: BridgeView) -> Chapter:
@@ -100,11 +98,9 @@ def calibration_section(run: TwinRun) -> Chapter | None:
 
 
 def _estimates(run: TwinRun, estimates: list[Estimate]) -> Markup:
-    degree = degrees(run.bridge)
-    expansion = DisplayUnit(f"µε/{degree.symbol}", 1e-6 / degree.size, 1)
     rows = []
     for each in sorted(estimates, key=lambda estimate: estimate.of):
-        unit = expansion if each.property == "thermal expansion" else _FACTOR
+        unit = run.bridge.display["expansion" if each.property == "thermal expansion" else "factor"]
         interval = between(unit, each.low, each.high)
         rows.append((each.of, each.property, quantity(unit, each.value), interval))
     return tag(
@@ -112,11 +108,13 @@ def _estimates(run: TwinRun, estimates: list[Estimate]) -> Markup:
     )
 
 
-def tests_section(view: BridgeView) -> Chapter:
+def tests_section(view: BridgeView) -> Chapter | None:
+    if view.structure is None and not view.tests:
+        return None
     shown = view.bridge.display if view.bridge else DISPLAY_UNITS["SI"]
 
     def rating(before: float | None, after: float | None) -> str:
-        text = NONE if after is None else f"{number(_FACTOR, before)} → {number(_FACTOR, after)}"
+        text = NONE if after is None else f"{number(RATING, before)} → {number(RATING, after)}"
         return tag("b", f"{text} (below 1)") if after is not None and after < 1 else text
 
     rows = []
@@ -127,7 +125,7 @@ def tests_section(view: BridgeView) -> Chapter:
             (
                 name + (tag("small", "withdrawn: not used by the twin") if test.withdrawn else ""),
                 local_date(test.start, view.standing.zone),
-                number(_FACTOR, test.stiffness_ratio),
+                number(shown["factor"], test.stiffness_ratio),
                 quantity(shown["force"], test.decompression_load),
                 quantity(shown["steel_stress"], test.effective_prestress),
                 rating(test.inventory_before, test.inventory_after),
@@ -139,7 +137,8 @@ def tests_section(view: BridgeView) -> Chapter:
     header = ["Test", "Date", "Stiffness ratio", "Decompression load", "Effective prestress"]
     note = (
         "Stiffness is measured over modelled. Ratings are the governing HL-93 factors, before and "
-        "after the test. Its own report gives intervals, warnings and the reason for any blank."
+        "after the test, rounded down. Its own report gives intervals, warnings and the reason for "
+        "any blank."
     )
     figures = table([*header, "Inventory", "Operating"], rows, "<<>>>>>")
     return Chapter("load-tests", "Load tests", [figures, paragraph(note, "note")])
@@ -147,7 +146,8 @@ def tests_section(view: BridgeView) -> Chapter:
 
 def inputs_section(view: BridgeView) -> Chapter:
     standing, bridge = view.standing, view.bridge
-    rows = [("Bridge file", f"{view.file_name}, SHA-256 " + tag("code", view.file_digest))]
+    file = f"{view.file_name}, SHA-256 " + tag("code", view.file_digest)
+    rows = [("Bridge file", file if view.file_name else Markup("None in the site has its id."))]
     if structure := view.structure:
         models = (f"{name}: {concrete.model}" for name, concrete in structure.concrete.items())
         rows += [("Creep and shrinkage", Markup.escape("; ".join(models) or NONE))]
@@ -164,5 +164,5 @@ def inputs_section(view: BridgeView) -> Chapter:
     parts = [table(("Input", "Where it is"), rows, "<~")]
     if view.warnings:
         heading = tag("h3", f"{catalogue.counted(len(view.warnings), 'caution')} about the model")
-        parts += [heading, tag("ul", joined(tag("li", prose(each)) for each in view.warnings))]
+        parts += [heading, bullets(view.warnings)]
     return Chapter("inputs", "Inputs", parts)

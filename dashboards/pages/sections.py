@@ -1,72 +1,80 @@
-"""A bridge page's content, in order. A new section is one function and one line here."""
+"""A bridge page's content, in order. A new chapter is one function and one line here."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from dashboards.figures import NO_TWIN
 from dashboards.kit.markup import Chapter
 from dashboards.pages import catalogue, checks, measurements, records
+from dashboards.pages.detection import detection_section
 from dashboards.pages.elevation import elevation
 from dashboards.pages.joints import joints_section
+from dashboards.pages.sensor_plots import readings_section
 from dashboards.pages.sensors import sensors_section
 from dashboards.pages.stresses import stresses_section
 from dashboards.pages.tiles import tiles
 from dashboards.pages.traffic import fatigue_section
 from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import BridgeRun, BridgeView, TwinRun
-from twin.bridge import Bridge
 from twin.checks import registry
 from twin.checks.result import RANK
 
+_Part = Callable[[TwinRun], Chapter | None]
+_OF_ANY_BRIDGE = (readings_section, detection_section, sensors_section)
 # Each with the words that its checks have in their names: one that shows an alarm comes first.
-_OF_A_RUN = {
+_OF_A_TWIN: dict[_Part, tuple[str, ...]] = {
     joints_section: ("precompression",),
     measurements.tendons_section: ("tendon-force",),
-    measurements.movement_section: ("opening", "movement", "slip"),
+    measurements.movement_section: ("joint-opening", "joint-movement", "slip"),
     stresses_section: (),
     fatigue_section: ("range", "fatigue", "axis"),
     measurements.strain_section: ("strain",),
     measurements.temperature_section: (),
+    readings_section: ("sensor-limit", "unexplained"),
+    detection_section: (),
     sensors_section: (),
     records.calibration_section: (),
 }
 
 
-def _sections_of(run: TwinRun) -> list[Chapter | None]:
+def _chapters_of_a_twin(run: TwinRun) -> list[Chapter | None]:
     alarms = [c for c in run.assessment.checks if c.status in ("warning", "critical")]
     urgency = {
-        section: max(
-            (RANK[c.status] for c in alarms if any(w in c.check for w in words)), default=0
-        )
-        for section, words in _OF_A_RUN.items()
+        part: max((RANK[c.status] for c in alarms if any(w in c.check for w in words)), default=0)
+        for part, words in _OF_A_TWIN.items()
     }
-    return [section(run) for section in sorted(urgency, key=lambda section: -urgency[section])]
+    return [part(run) for part in sorted(urgency, key=lambda part: -urgency[part])]
 
 
 def bridge_content(view: BridgeView) -> dict[str, object]:
-    bridge, assessment = view.bridge, view.standing.assessment
-    structure = view.structure
+    """Return the values that the template of a bridge's page takes, beside its verdict."""
+    bridge, structure, assessment = view.bridge, view.structure, view.standing.assessment
     run: BridgeRun | None = None
-    sections: list[Chapter | None] = []
+    chapters: list[Chapter | None] = []
     if structure and assessment:
         run = TwinRun(view, structure, assessment)
-        sections += _sections_of(run)
+        chapters += _chapters_of_a_twin(run)
     elif bridge and assessment:
         run = BridgeRun(view, bridge, assessment)
-        sections.append(sensors_section(run))
-    sections += [records.alerts_section(view), records.tests_section(view)]
+        chapters += [part(run) for part in _OF_ANY_BRIDGE]
+    chapters += [records.alerts_section(view), records.tests_section(view)]
     if assessment:
-        sections += [checks.checks_section(bridge, assessment)]
-        sections += [checks.design_section(bridge, assessment)]
+        chapters += [checks.checks_section(bridge, assessment)]
+        chapters += [checks.design_section(bridge, assessment)]
     return {
-        "description": _description(structure) if structure else "",
+        "description": _description(view),
+        "grave_notes": list(_grave_notes(view)),
         "notes": list(_notes(view)),
         "tiles": list(tiles(run)) if run else [],
         "elevation": elevation(structure, assessment) if structure else None,
-        "sections": [*filter(None, sections), records.inputs_section(view)],
+        "chapters": [*filter(None, chapters), records.inputs_section(view)],
     }
 
 
-def _description(bridge: Bridge) -> str:
-    girder, count = bridge.girder, catalogue.counted
+def _description(view: BridgeView) -> str:
+    bridge, count = view.structure, catalogue.counted
+    if bridge is None:
+        return f"{count(len(view.bridge.sensors), 'sensor')}, no twin" if view.bridge else ""
+    girder = bridge.girder
     words = [
         count(len(bridge.spans), "continuous span" if bridge.continuous_piers else "span"),
         count(len(girder.lines), f"{girder.shape or girder.material} girder line"),
@@ -75,9 +83,23 @@ def _description(bridge: Bridge) -> str:
     return ", ".join(words)
 
 
+def _grave_notes(view: BridgeView) -> Iterator[tuple[str, str]]:
+    """What must be read with any verdict, each with the anchor of its chapter."""
+    if view.standing.low_rating:
+        yield view.standing.low_rating, "load-tests"
+    if view.review and (doubt := view.review.calibration.doubt):
+        said = f"The twin's calibration is not trusted: {doubt}."
+        yield f"{said} Do not rely on its stresses or forecasts.", "calibration"
+
+
 def _notes(view: BridgeView) -> Iterator[str]:
     """What the state alone would not tell."""
     assessment, active = view.standing.assessment, [a for a in view.alerts if a.active]
+    twinless = view.structure is None if view.bridge else assessment and not assessment.has_twin
+    if twinless:
+        yield f"{NO_TWIN} The verdict speaks of their readings, not of stresses or capacity."
+    elif view.bridge and assessment and not assessment.has_twin:
+        yield "This run was made without a twin, before the bridge file described the structure."
     for alert in active:
         if alert.kind == "service" and alert.evidence not in view.standing.reason:
             yield f"Spanwatch itself has a fault, {alert.subject}: {alert.evidence}"

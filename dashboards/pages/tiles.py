@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from dashboards.figures import figures_of
 from dashboards.kit.markup import between, quantity
 from dashboards.pages import catalogue
+from dashboards.pages.detection import reaches
 from dashboards.pages.joints import checked_joints, reaching
 from dashboards.pages.verdict import sensor_status, worst_first
 from dashboards.pages.view import BridgeRun, TwinRun
@@ -33,13 +35,14 @@ def tiles(run: BridgeRun) -> Iterator[Tile]:
     for name, checks in _FIGURES:
         if results := worst_first(r for r in run.assessment.checks if r.check in checks):
             result = results[0]
-            unit, anchor = catalogue.unit_of(run.bridge, result), f"check-{result.check}"
+            unit, value, low, high, limit = figures_of(run.bridge, result)
+            anchor = f"check-{result.check}"
             if result.value is None:
                 yield Tile(name, anchor, result.status, "No figure", "The evidence is missing")
                 continue
-            detail = f"{result.location}, limit {quantity(unit, result.limit)}\n"
-            detail += f"90%: {between(unit, result.low, result.high)}"
-            yield Tile(name, anchor, result.status, quantity(unit, result.value), detail)
+            detail = f"{result.location}, limit {quantity(unit, limit)}\n"
+            detail += f"90%: {between(unit, low, high)}"
+            yield Tile(name, anchor, result.status, quantity(unit, value), detail)
             if result.check == "joint-precompression" and isinstance(run, TwinRun):
                 yield from _forecast(run)
     if sensors := run.assessment.sensors:
@@ -52,6 +55,18 @@ def tiles(run: BridgeRun) -> Iterator[Tile]:
     status = worst(alert.severity for alert in active) if active else None
     detail = f"{waiting} not acknowledged" if active else ""
     yield Tile("Active alerts", "alerts", status, str(len(active) or "None"), detail)
+    for reach in () if run.view.structure else reaches(run):
+        name = f"{reach.title}: smallest step"
+        if reach.judged:
+            yield Tile(
+                name,
+                "detection",
+                None,
+                reach.step,
+                f"could be detected, or a trend of {reach.trend} in 30 days",
+            )
+        else:
+            yield Tile(name, "detection", "unknown", "No figure", "Still learning, or not sound")
 
 
 def _forecast(run: TwinRun) -> Iterator[Tile]:

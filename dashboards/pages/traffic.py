@@ -6,7 +6,6 @@ from markupsafe import Markup
 from dashboards.kit.markup import Chapter, badge, figure, grid, traced
 from dashboards.pages.chart import Series, number_chart, time_chart
 from dashboards.pages.checks import results_table
-from dashboards.pages.readings import STRAIN
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import Traffic, TwinRun
 from twin.checks import registry
@@ -44,7 +43,7 @@ def fatigue_section(run: TwinRun) -> Chapter | None:
 
 
 def _unit(run: TwinRun, traffic: Traffic) -> DisplayUnit:
-    return run.bridge.display["steel_stress"] if traffic.in_strand else STRAIN
+    return run.bridge.display["steel_stress" if traffic.in_strand else "strain"]
 
 
 def _daily(run: TwinRun, traffic: Traffic) -> Markup:

@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from markupsafe import Markup
+
+from dashboards.kit.markup import badge
 from dashboards.pages import catalogue
 from dashboards.pages.view import NamedStanding
 from twin.alerts.standing import Lapse
@@ -20,7 +23,7 @@ _HEADLINES: dict[Status, str] = {
     "ok": "No monitored limit is reached",
 }
 _LAPSES: dict[Lapse, str] = {
-    "file": "Its bridge file cannot be read",
+    "file": "Its bridge file is missing or cannot be read",
     "run-failed": "Its latest monitoring run failed",
     "clock": "The server's clock has jumped",
     "no-run": "No monitoring run has finished yet",
@@ -49,6 +52,12 @@ def sensor_status(sensor: SensorHealth) -> Status:
     if sensor.health == "ok":
         return "ok"
     return "unknown" if sensor.health in ("unknown", "silent") else "warning"
+
+
+def health_badge(sensor: SensorHealth) -> Markup:
+    """Return the mark of a sensor's state, with the name of any fault."""
+    word = None if sensor.health == "ok" else sensor.health.replace("-", " ").capitalize()
+    return badge(sensor_status(sensor), word)
 
 
 def margin(result: CheckResult) -> float:

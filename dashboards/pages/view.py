@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from twin.bridge import Bridge, MonitoredBridge
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
 from twin.checks.assessment import Assessment
+from twin.health.state import SensorHealth
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class NamedStanding(Standing):
 
     title: str
     zone: tzinfo
+    low_rating: str = ""  # a sentence, if a rating factor is below 1
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class BridgeView:
     review: Review | None = None  # of a bridge that has a twin
     calibration_id: int | None = None
     rollups: Mapping[str, np.ndarray] = field(default_factory=dict)  # daily entries, by sensor
+    excluded: Mapping[str, np.ndarray] = field(default_factory=dict)  # likewise, under `exclude`
     traffic: Sequence[Traffic] = ()
     alerts: Sequence[Alert] = ()  # worst first, then the resolved
     tests: Sequence[Summary] = ()
@@ -68,6 +72,11 @@ class BridgeRun:
     view: BridgeView
     bridge: MonitoredBridge
     assessment: Assessment
+
+    @cached_property
+    def health(self) -> dict[str, SensorHealth]:
+        """Each sensor's health in the run, by its id."""
+        return {sensor.id: sensor for sensor in self.assessment.sensors}
 
 
 @dataclass(frozen=True)

@@ -78,9 +78,12 @@ def test_a_test_updates_the_twin_once_and_can_be_withdrawn(site):
     withdraw(site, "vt-mockup", "reopening")
     assert held(site) == ([], [])
     assert prestress_factor(site) == 1
+    kept = first.report.read_text(encoding="utf-8")
+    assert kept.index("This test has been withdrawn") < kept.index('class="headlines"')
     path.write_text(f"{text}\n# edited", encoding="utf-8")
     assert pending_tests(site) == []
     assert reanalyze(site, path).as_json() == result
+    assert first.report.read_bytes() == page
 
 
 def test_a_later_test_is_compared_with_the_first_and_may_not_share_its_id(site):

@@ -1,6 +1,6 @@
 "use strict";
 // Every page is complete without this. It adds zooming, a read-out, and a filter for the fleet.
-const WIDTH = 1e6, HEIGHT = 1e4, HOUR = 3600, DAY = 24 * HOUR, YEAR = 365.25 * DAY;
+const WIDTH = 1e6, HEIGHT = 1e4, HOUR = 3600, DAY = 24 * HOUR, YEAR = 365.25 * DAY, NEAR = 22 * DAY;
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
 function add(parent, name, attributes = {}, text = "") {
@@ -78,11 +78,15 @@ function makeZoomable(plot) {
     from = Math.max(Math.min(first, last - shortest), start);
     to = Math.min(Math.max(last, from + shortest), end);
     for (const each of all("button", bar)) each.setAttribute("aria-pressed", each === button);
+    plot.classList.toggle("near", to - from < NEAR);
     if (from === start && to === end) {
       data.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
       return axes.replaceChildren(...original);
     }
-    const seen = paths.flatMap(({ pieces }) => levelsWithin(pieces, toX(from), toX(to)));
+    const levels = paths.filter(({ path }) => !path.matches(".aside"))
+      .flatMap(({ pieces }) => levelsWithin(pieces, toX(from), toX(to)));
+    // Greyed readings that run off the scale set it only where there is nothing else.
+    const onScale = levels.filter(y => y >= 0 && y <= HEIGHT), seen = onScale.length ? onScale : levels;
     let [top, bottom] = seen.length ? [Math.min(...seen), Math.max(...seen)] : [0, HEIGHT];
     const margin = Math.max(0.07 * (bottom - top), HEIGHT / 200);
     top -= margin, bottom += margin;
@@ -114,6 +118,7 @@ function makeZoomable(plot) {
     load();
     const lines = [clock(instant).toISOString().slice(0, to - from > YEAR ? 10 : 16).replace("T", " ")];
     for (const { path, pieces } of paths.filter(({ path }) => path.dataset.label)) {
+      if (path.matches(".plot:not(.near) .close")) continue;
       const x = toX(instant), away = piece => Math.abs(piece[0] - x);
       let levels = levelsWithin(pieces, x, x);
       if (path.matches(".dots")) {
@@ -130,6 +135,9 @@ function makeZoomable(plot) {
 
   const last = Math.min(now, end), forecasts = end - now > (end - start) / 50;
   const ranges = [["All", start, end]], small = plot.closest(".small");
+  // Just short of the whole, so that the scale follows the readings and not their limits.
+  if (data.querySelector(".limit.aside")) ranges.push(["Fit readings", start, end - 1]);
+  plot.classList.toggle("near", end - start < NEAR);
   if (forecasts && now > start) ranges.push(["To date", start, now]);
   for (const [name, length] of [["Year", YEAR], ["90 days", 90 * DAY], ["Week", 7 * DAY]]) {
     const fits = length > (small ? 7 * DAY : (end - start) / 2000) && last - start > 1.05 * length;
@@ -189,8 +197,26 @@ addEventListener("beforeprint", () => {
 });
 addEventListener("afterprint", () => unfolded.forEach(each => { each.open = false; }));
 
+// What was OK when a copy was made is unknown once the copy is out of date.
+function withdrawGreen() {
+  const verdict = document.querySelector(".verdict.ok");
+  if (verdict) {
+    verdict.dataset.status = "unknown";
+    verdict.querySelector("h2").lastChild.textContent = "Cannot be confirmed";
+    verdict.querySelector(".why").prepend("This copy is too old to tell. When it was made: ");
+    document.title = document.title.replace("no monitored limit is reached", "cannot be confirmed");
+  }
+  for (const badge of all(".badge.ok")) if (!badge.closest(".legend")) badge.lastChild.textContent = "Was OK";
+  for (const each of all(".ok")) if (!each.closest(".legend")) each.classList.replace("ok", "unknown");
+  for (const use of all('use[href="#is-ok"]')) if (!use.closest(".legend")) use.setAttribute("href", "#is-unknown");
+}
+
 for (const notice of all("[data-expires]")) {
-  const look = () => { notice.hidden = Date.now() / 1e3 < +notice.dataset.expires; };
+  const look = () => {
+    if (!notice.hidden || Date.now() / 1e3 < +notice.dataset.expires) return;
+    notice.hidden = false;
+    withdrawGreen();
+  };
   look();
   setInterval(look, 6e4);
 }

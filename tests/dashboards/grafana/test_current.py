@@ -13,6 +13,7 @@ from flows import alerting, publishing
 from flows.result_points import run_points
 from flows.result_updates import queue_updates
 from flows.site import Site
+from tests.dashboards import pier
 from tests.dashboards.grafana.queries import panel_rows, values
 from tests.servers import Influxd, wait_until
 from tests.support import MOCKUP_FILE, make_site, mockup_document
@@ -186,7 +187,7 @@ def test_one_sample_in_a_day_of_zeros_keeps_its_height_in_the_month_view(influx)
     burst = [43_200 + step / 100 for step in range(1, 100)]
     seconds = sorted([*range(0, 86_400, 10), *burst])
     strains = [{burst[40]: 200, burst[70]: -50}.get(at, 0) * MICROSTRAIN for at in seconds]
-    rows = plotted(influx, "peak", mockup_document(), "G1_L_L", seconds, strains, "Strain under")
+    rows = plotted(influx, "peak", mockup_document(), "G1_L_L", seconds, strains, "Strain gauge")
     assert len(rows) < 100
     assert max(values(rows, "G1_L_L max")) == pytest.approx(200)
     assert min(values(rows, "G1_L_L min")) == pytest.approx(-50)
@@ -197,5 +198,42 @@ def test_a_sensors_name_stays_text_and_its_temperature_is_converted(influx, name
     document = mockup_document()
     thermometer = next(sensor for sensor in document["sensors"] if sensor["id"] == "TG1_T_L")
     document["sensors"] = [thermometer | {"id": name, "channel": "T"}]
-    rows = plotted(influx, "names", document, name, [0], [100.0], "Temperature")
+    rows = plotted(influx, "names", document, name, [0], [100.0], "Thermo")
     assert [row["value"] for row in rows] == pytest.approx([212, 212])
+
+
+def test_a_rating_below_1_is_in_the_status_and_rounded_down(site, influx):
+    test = load_tests.Summary(BRIDGE, "proof", 1e9, 1e9 + 60, inventory_after=0.996)
+    with site.store.write() as connection:
+        load_tests.save(connection, test, LoadTestEvidence("proof", test.start, test.end))
+    run(site, OK)
+    database, documents = site.settings.influx.database, bridge_dashboards(site.bridge(BRIDGE))
+    overview, _, tests = (panel_rows(each, influx.url, 0, 1, database) for each in documents)
+    assert "rating is below 1: 0.99 at inventory level" in overview["Status"][0]["Why"]
+    assert tests["Ratings"][0]["Inventory, after"] == "0.99"
+
+
+def test_a_bridge_of_sensors_alone_has_data_in_every_panel(influx, tmp_path):
+    settings = f'[influx]\nurl = "{influx.url}"\ndatabase = "pier"'
+    site = pier.monitored_pier(tmp_path / "site", settings)
+    assert publishing.publish(site).error is None
+    documents = bridge_dashboards(site.bridge("pier-9"))
+    overview, sensors = (
+        panel_rows(each, influx.url, pier.START, pier.END + DAY, "pier") for each in documents
+    )
+    assert all(overview.values()) and all(sensors.values())
+    assert "No twin stands behind this bridge" in overview["Status"][0]["Why"]
+    assert pier.PLACE in {row["Place"] for row in sensors["Sensors, faulty first"]}
+    tilt = f"Tiltmeter, {pier.PLACE}"
+    assert max(values(overview[tilt], "TILT max")) == pytest.approx(0.25)
+    assert max(values(overview["Air temperature"], "AIR max")) == pytest.approx(77)
+    assert max(values(overview["Other"], "BATTERY max")) == pytest.approx(0.00014)
+    panels = {panel["title"]: panel for panel in documents[0]["panels"]}
+    steps = panels[tilt]["fieldConfig"]["defaults"]["thresholds"]["steps"]
+    assert [(step["value"], step["color"]) for step in steps] == [
+        (None, "orange"),
+        (-0.2, "transparent"),
+        (0.2, "orange"),
+        (0.3, "red"),
+    ]
+    assert panels["Air temperature"]["fieldConfig"]["defaults"]["custom"]["axisSoftMax"] == 68

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from itertools import combinations
 
 import pytest
@@ -9,8 +10,9 @@ from jsonschema import Draft7Validator
 
 from dashboards.grafana.boards import bridge_dashboards
 from dashboards.grafana.names import PAGES, dashboard_uid
+from tests.dashboards.pier import PIER, UNIT
 from tests.support import MOCKUP_FILE, make_site, mockup_document, shared_file, spanwatch
-from twin.bridge import parse_bridge
+from twin.bridge import parse_bridge, parse_monitored
 
 # By the schema of each one's options. A trend is a time series but for its x axis.
 PANEL_TYPES = {
@@ -20,6 +22,7 @@ PANEL_TYPES = {
     "state-timeline": "statetimeline",
 }
 SYMBOLS = ("psi", "ksi", "kip", "in", "°F", "MPa", "kN", "mm", "°C", "µε", "years")
+SYMBOLS += ("deg", "%", "g", UNIT)
 UNITS = {"none", "dateTimeFromNow", *(f"suffix: {symbol}" for symbol in SYMBOLS)}
 NEWER_THAN_THE_SCHEMA = {"hideFrom.viz", "wrapText"}  # how Grafana 12.2 and later hide and wrap
 # The schema's choice between these lost what tells them apart, and so accepts none.
@@ -37,7 +40,8 @@ def documents(tmp_path_factory):
     found = [json.loads(path.read_text()) for path in (site / "new" / "out").glob("*.json")]
     assert len(found) == 7
     bare = {k: v for k, v in mockup_document().items() if k not in ("sensors", "deck", "haunch")}
-    return found + bridge_dashboards(parse_bridge(bare | {"id": "bare"}))
+    found += bridge_dashboards(parse_bridge(bare | {"id": "bare"}))
+    return found + bridge_dashboards(parse_monitored(tomllib.loads(PIER)))
 
 
 def panels(document):

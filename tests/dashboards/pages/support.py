@@ -3,13 +3,17 @@
 import json
 import re
 import threading
+import time
 from contextlib import contextmanager
+from dataclasses import replace
 from html import unescape
 
 import httpx
 import numpy as np
 
+from connectors.store import results
 from flows.reporting import serve_pages, write_report
+from flows.status import current_assessment
 from tests.servers import free_port, wait_until
 from tests.support import MOCKUP_FILE
 
@@ -28,6 +32,12 @@ UNBONDED = (
 
 def report(site, bridge_id="vt-mockup"):
     return write_report(site, bridge_id).read_text(encoding="utf-8")
+
+
+def keep(site, made=None, **changes):
+    assessment = replace(current_assessment(site.store, "vt-mockup"), **changes)
+    with site.store.write() as connection:
+        results.keep_assessment(connection, assessment, made or time.time(), live=False)
 
 
 def words(page):

@@ -7,9 +7,10 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
+from flows.alerting import read_alerts, resolve
 from flows.reporting import write_report
 from flows.status import current_assessment
-from tests.dashboards.pages.support import MOCKUP, ODD, served
+from tests.dashboards.pages.support import MOCKUP, ODD, keep, served
 from tests.servers import require_program
 
 PSI_PER_MPA = 145.03774
@@ -44,7 +45,8 @@ def history(page, name):
 def test_a_zoomed_history_is_true_to_its_axes_in_the_bridges_zone(browser, site):
     url = write_report(site, "vt-mockup").as_uri()
     checks = current_assessment(site.store, "vt-mockup").checks
-    psi = next(c.value for c in checks if c.location == "J2") * PSI_PER_MPA
+    joint = next(c for c in checks if (c.check, c.location) == ("joint-precompression", "J2"))
+    psi = joint.value * PSI_PER_MPA
     with opened(browser, url, timezone_id="Asia/Tokyo") as page:
         chart = history(page, "Precompression at J2")
         page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
@@ -115,6 +117,19 @@ def test_an_old_copy_says_so(browser, site):
         page.clock.set_fixed_time(time.time() + 3 * 86400)
         page.reload()
         assert page.get_by_text("This copy is out of date").is_visible()
+        assert page.locator(".verdict.critical").count() == 1
+
+
+def test_an_old_copy_of_a_sound_bridge_is_not_green(browser, site):
+    resolve(site, [alert.id for alert in read_alerts(site)], "Pat")
+    checks = current_assessment(site.store, "vt-mockup").checks
+    keep(site, checks=tuple(check for check in checks if check.status == "ok"))
+    with opened(browser, write_report(site, "vt-mockup").as_uri()) as page:
+        assert page.locator(".verdict h2").inner_text() == "No monitored limit is reached"
+        page.clock.set_fixed_time(time.time() + 3 * 86400)
+        page.reload()
+        assert page.locator(".verdict h2").inner_text() == "Cannot be confirmed"
+        assert page.locator('.verdict.ok, td .ok, .headlines use[href="#is-ok"]').count() == 0
 
 
 def test_from_the_fleet_to_a_bridge_and_back(browser, site):

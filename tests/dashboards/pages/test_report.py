@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from connectors.store import load_tests, results
+from connectors.store import load_tests
 from connectors.store.fatigue import Counts
 from flows.alerting import acknowledge, raise_service_alert, read_alerts, resolve
 from flows.monitoring import monitor
@@ -20,6 +20,7 @@ from tests.dashboards.pages.support import (
     MOCKUP,
     ODD,
     ODD_SENSOR,
+    keep,
     plotted,
     report,
     status_of,
@@ -43,12 +44,6 @@ def check(site, name, location):
 def edit(site, old, new):
     path = site.bridge_file("vt-mockup")
     path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
-
-
-def keep(site, made=None, **changes):
-    assessment = replace(current_assessment(site.store, "vt-mockup"), **changes)
-    with site.store.write() as connection:
-        results.keep_assessment(connection, assessment, made or time.time(), live=False)
 
 
 def test_it_leads_with_the_lost_tendon_and_says_what_to_do(site):

@@ -1,4 +1,4 @@
-"""The notice on the report of a test that has been withdrawn."""
+"""The notice on the report of a load test that has been withdrawn."""
 
 # It carries its own style, since it also goes on reports that an earlier release wrote.
 _NOTICE = (
