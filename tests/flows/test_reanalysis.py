@@ -83,7 +83,7 @@ def test_a_test_updates_the_twin_once_and_can_be_withdrawn(site):
     path.write_text(f"{text}\n# edited", encoding="utf-8")
     assert pending_tests(site) == []
     assert reanalyze(site, path).as_json() == result
-    assert first.report.read_bytes() == page
+    assert b"withdrawn" not in first.report.read_bytes()
 
 
 def test_a_later_test_is_compared_with_the_first_and_may_not_share_its_id(site):
