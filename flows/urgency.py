@@ -9,6 +9,7 @@ from connectors import readings
 from connectors.batch import Batch
 from connectors.store.alerts import read_alerts
 from connectors.store.sources import channels_of
+from flows.ingest.carried import Carried
 from flows.site import Site
 from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import caseless
@@ -35,10 +36,12 @@ def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
         return False
     with site.store.read() as connection:
         stored = readings.StoredReadings(connection, bridge, whole_bridge=len(watched) > 1)
+        new = Carried(site.folder, stored, fresh)
         for check, urgency, sensor, own in watched:
             with suppress(readings.AmbiguousSource):  # which the scheduled run reports
                 start = max(_first_time(stored, sensor, own), fresh_from)
-                arrived = Arrived(bridge, start, partial(_plausible, stored, sensor))
+                read, values = partial(_plausible, stored, sensor), partial(new.values, sensor)
+                arrived = Arrived(bridge, start, read, values)
                 if urgency.is_urgent(sensor, arrived) and not _is_known(stored, check, sensor):
                     return True
     return False

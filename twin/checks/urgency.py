@@ -31,6 +31,7 @@ class Arrived:
     bridge: MonitoredBridge
     start: int  # of the first
     read: Callable[[int], Samples]  # the plausible ones, from the last before a time to the newest
+    carried: Callable[[], Samples | None]  # the new ones alone, if they can be had without reading
 
     def begins(self, times: np.ndarray, flags: Mask) -> bool:
         """Whether a new reading is flagged where the one before it was not."""
@@ -80,6 +81,9 @@ def _has_passed(sensor: Sensor, arrived: Arrived) -> bool:
     if sensor.oscillates:
         waveform = arrived.read(arrived.start - nanoseconds(_MEAN_OVER))
         return any(_vibrates_past(limit, waveform, arrived.start) for limit in limits)
+    carried = None if any(limit.side == "rate" for limit in limits) else arrived.carried()
+    if carried and not any(is_past(limit, carried).any() for limit in limits):
+        return False
     if not len(recent := arrived.read(arrived.start)):
         return False
     spacing = float(np.median(np.diff(recent.times))) if len(recent) > 1 else np.inf

@@ -5,6 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 
+from connectors.store import timeline
 from flows.alerting import read_alerts
 from flows.monitor.archive import StoreArchive
 from flows.monitoring import monitor
@@ -165,3 +166,15 @@ def test_a_critical_limit_is_urgent_as_it_is_passed(tmp_path, monkeypatch, limit
         store(site, [new := batch([1 + number * READING], [value])])
         found += [number] if is_urgent(site, ID, [new]) else []
     assert found == urgent_at
+
+
+def test_readings_that_are_clear_of_their_limits_are_not_read_back(tmp_path, monkeypatch):
+    text = sensor("vibrating-wire", "microstrain", '{ critical = { high = "100 microstrain" } }')
+    site = pier(tmp_path, text, batch(*quiet(1, level=3000)))
+    monkeypatch.setattr(time, "time", lambda: day(1.1))
+    assert not is_urgent(site, ID, [batch([1], [3000])])  # which finds the zero
+    with monkeypatch.context() as without_reading:
+        without_reading.delattr(timeline, "samples")
+        assert not is_urgent(site, ID, [batch([1], [3099])])
+    store(site, [new := batch([1], [3101])])
+    assert is_urgent(site, ID, [new])
