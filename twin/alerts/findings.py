@@ -18,6 +18,7 @@ _FEWEST_FOR_A_CLOCK = 2  # one gauge's daily cycle may shift for reasons of its 
 # whole force, whereas the other limits are allowances.
 _MATERIAL_SHARE, _MATERIAL_SHARES = 0.25, {"tendon-force": 0.05}
 _SHARE_OF_INTERVAL = 0.1  # which stands in where the limit is near zero
+_SHARE_OF_EXCESS = 0.75  # with neither to go by, the excess must grow fourfold
 _WARNS_PAST_ITS_LIMIT = ("sensor-limit",)
 
 
@@ -84,7 +85,8 @@ def _structural_fault(result: CheckResult, severity: Severity) -> Finding:
     step = _MATERIAL_SHARES.get(result.check, _MATERIAL_SHARE) * abs(result.limit)
     if result.low is not None and result.high is not None:
         step = max(step, _SHARE_OF_INTERVAL * (result.high - result.low))
-    return replace(finding, excess=abs(result.value - result.limit), step=step)
+    excess = abs(result.value - result.limit)
+    return replace(finding, excess=excess, step=step or _SHARE_OF_EXCESS * excess)
 
 
 def _own_faults(logger: str, sensors: Sequence[SensorHealth]) -> Iterator[Finding]:

@@ -83,6 +83,15 @@ def test_a_standing_alert_is_told_again_each_time_it_has_materially_worsened(sit
     assert told == [6, 11, 16]  # each step is 5% of the limit of 95 kN
 
 
+def test_a_limit_of_zero_does_not_make_every_new_extreme_news(site):
+    for hour, value in enumerate([-0.5, -0.7, -1.0, -1.9, -2.5]):
+        frost = CheckResult(
+            "sensor-limit", "T", "warning", value, None, None, 0, "", "measured", ""
+        )
+        run(site, START + hour * HOUR, [frost])
+        assert len(events(site)) == (2 if value < -2 else 1)
+
+
 def test_an_old_spike_does_not_hide_a_later_loss(site):
     (alert,) = run(site, START, tendon(0.5))
     alerting.acknowledge(site, [alert.id], "Ann")
