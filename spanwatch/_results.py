@@ -73,6 +73,7 @@ class LeftOut(TypedDict):
     until: str | None
     reason: str
     by_file: bool  # under the sensor's `exclude`, and not by screening
+    scattered: int  # if not 0, only this many single readings in that time
 
 
 class Status(TypedDict):

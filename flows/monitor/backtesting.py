@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
@@ -124,6 +124,9 @@ class _ReadOnlyArchive(StoreArchive):
 
     def previous(self) -> Assessment | None:
         return self._memory.previous()
+
+    def _last(self, kind: Derived) -> Any:
+        return self._memory._last(kind)
 
     def _kept_or_made(self, kind: Derived, key: str, make: Callable[[], Result]) -> Result:
         return self._memory._kept_or_made(kind, key, make)

@@ -109,7 +109,8 @@ def _print_left_out(spans: Sequence[LeftOut]) -> None:
 
     sensors: dict[tuple[str, str, str], list[str]] = {}
     for span in spans:
-        key = time(span.start, "the start"), time(span.until, ""), span.reason
+        why = f"single readings only: {span.reason}" if span.scattered else span.reason
+        key = time(span.start, "the start"), time(span.until, ""), why
         sensors.setdefault(key, []).append(span.sensor)
     rows = [
         (ids[0] + (f" and {len(ids) - 1} more" if ids[1:] else ""), *key)

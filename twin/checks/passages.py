@@ -1,5 +1,6 @@
 """Where a series of readings passes one of its sensor's limits. Times are nanoseconds."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from twin.arrays import Ints, Mask
 from twin.bridge.sensors import Sensor
 from twin.bridge.sensors.limits import Threshold
+from twin.health.impossible import believable
 from twin.sensing.conversion import nanoseconds
 from twin.sensing.samples import Samples
 
@@ -30,9 +32,10 @@ class Passage(NamedTuple):
 
 
 def trusted(sensor: Sensor, samples: Samples) -> Mask:
-    """Return which readings a limit may judge. A load cell at nothing may be a broken tendon."""
-    low, high = sensor.plausible_range
-    return (samples.values >= low) & (samples.values <= high)
+    """Return which readings a limit may judge. A new zero is no impossible jump."""
+    cuts = np.searchsorted(samples.times, [nanoseconds(change.at) for change in sensor.changes])
+    spans = pairwise([0, *cuts, len(samples)])
+    return np.concatenate([believable(sensor, samples[first:end]) for first, end in spans])
 
 
 def figures(sensor: Sensor, threshold: Threshold, samples: Samples) -> Samples:

@@ -87,6 +87,8 @@ class _Judging:
             if self._is_rolled_up(limit):
                 series = figures(sensor, limit, self._rolled_up(limit))
                 found[limit] = passage(limit, series, nanoseconds(self.start))
+        if sensor.oscillates and (wild := self.days["last_implausible"] >= self.start).any():
+            self.impossible_at = float(self.days["last_implausible"][wild][-1])
         if not (by_reading := [limit for limit in found if not self._is_rolled_up(limit)]):
             return found
         # A slow gauge's earlier readings also show whether a recent one made an impossible jump.
@@ -156,13 +158,25 @@ class _Judging:
         has_fallen = isinstance(self.sensor, LoadCell) and any(map(_is_at_nothing, passed))
         if kind in (*_SOUND, *_ABSENT) or has_fallen:
             return result
-        if kind not in _MAY_BE_REAL:
+        if kind not in _MAY_BE_REAL or self._has_jumped(since or 0.0):
             return self._unknown(reason or f"it is {kind}")
-        was_critical = self.before is not None and self.before.status == "critical"
-        if was_critical or (since or 0.0) >= (result.since or self.start) - _HELD:
-            return result  # the step or drift is the very movement that passed the limit
+        before = self.before.status if self.before else "unknown"
+        is_that_movement = (since or 0.0) >= (result.since or self.start) - _HELD
+        if is_that_movement or before == "critical":
+            return result
+        if kind == "stepped" and before != "warning":
+            return self._unknown(reason)
         doubt = f" The gauge had already {'stepped' if kind == 'stepped' else 'begun to drift'}."
         return replace(result, status="warning", reason=result.reason.removesuffix(doubt) + doubt)
+
+    def _has_jumped(self, since: float) -> bool:
+        """Whether it is still beyond an impossible jump, which the readings judged may not show."""
+        hourly, hours = self.record.hourly(self.sensor.id), self.record.hours
+        known = np.isfinite(hourly) & (hours > since - _HELD)
+        at, value = self.record.latest(self.sensor.id) or (self.last, np.nan)
+        times = np.append(np.minimum(hours[known], at), at) * NANOSECONDS
+        series = Samples(times.astype(np.int64), np.append(hourly[known], value))
+        return not trusted(self.sensor, series)[-1]
 
     def _reported(self, found: Passage, status: Status) -> CheckResult:
         limit, quantity = found.threshold, self.sensor.quantity

@@ -47,7 +47,7 @@ def test_an_exclusion_ends_the_alert_that_its_readings_raised_and_is_listed(tmp_
 
     status = api.status(ID)
     assert (status["has_twin"], api.bridge(ID).has_twin) == (False, False)
-    span = {"start": "2026-01-03T00:00:00Z", "until": "2026-01-04T00:00:00Z"}
+    span = {"scattered": 0, "start": "2026-01-03T00:00:00Z", "until": "2026-01-04T00:00:00Z"}
     assert status["left_out"] == [{"sensor": "S", **span, "reason": "rewiring", "by_file": True}]
     assert status["sensors"][0].keys() == spanwatch.SensorHealth.__annotations__.keys()
     text = run(site, "status", ID)

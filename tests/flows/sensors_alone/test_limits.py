@@ -5,6 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 
+import spanwatch
 from connectors.store import timeline
 from flows.alerting import read_alerts
 from flows.monitor.archive import StoreArchive
@@ -14,7 +15,7 @@ from tests.flows.monitoring.support import edit, store
 from tests.flows.sensors_alone.support import HEAD, ID, TILT, batch, day, limit, pier, quiet, sensor
 from twin.bridge import parse_monitored
 from twin.errors import InputError
-from twin.units import DAY
+from twin.units import DAY, GRAVITY
 
 READING = 1 / 144  # days
 
@@ -109,11 +110,58 @@ def test_a_limit_that_cannot_be_meant_is_refused(kind, reading, limits, message)
         parse_monitored(tomllib.loads(HEAD + sensor(kind, reading, f"{{ {limits} }}")))
 
 
-@pytest.mark.parametrize("reading", [80.0])
-def test_an_impossible_reading_is_unknown(tmp_path, reading):
+@pytest.mark.parametrize("reading", [80.0, 9.0])
+def test_a_reading_out_of_range_or_beyond_an_impossible_jump_is_unknown(tmp_path, reading):
     days, values = quiet(3)
     values[-1] = reading
     assert checked(tmp_path, TILT, days, values).status == "unknown"
+
+
+def test_a_gauge_that_drops_to_an_exact_zero_never_raises_a_structural_alert(tmp_path):
+    days, values = quiet(40, level=2600, noise=2, step=3600)
+    values[days > 30] = 0
+    text = sensor("vibrating-wire", "microstrain", '{ critical = { low = "-300 microstrain" } }')
+    alerts = spanwatch.Site(pier(tmp_path, text, batch(days, values)).folder).backtest(
+        ID, start="2026-01-30"
+    )["alerts"]
+    assert [(alert["kind"], alert["location"]) for alert in alerts] == [("sensor", "S")]
+
+
+def test_a_fast_gauge_stays_unknown_beyond_its_impossible_jump(tmp_path):
+    days, values = quiet(0.5, level=10, noise=1, step=1.0)
+    values[days > 0.3] += 5000
+    text = sensor("strain-gauge", "microstrain", '{ critical = { high = "100 microstrain" } }')
+    site = pier(tmp_path, text, batch(days, values))
+    found = [limit(monitor(site, ID, day(at))).status for at in (0.29, 0.301, 0.32, 0.4, 0.5)]
+    assert found == ["ok", *["unknown"] * 4]
+
+
+def test_a_real_step_alarms_at_once_and_stays_structural(tmp_path):
+    days, values = quiet(50, level=2600, noise=2, step=3600)
+    values[days > 35] += 200
+    text = sensor("vibrating-wire", "microstrain", '{ critical = { high = "150 microstrain" } }')
+    site = pier(tmp_path, text, batch(days, values))
+    found = [limit(monitor(site, ID, day(at))).status for at in (35, 35.05, 38, 44, 50)]
+    assert found == ["ok", *["critical"] * 4]
+
+
+@pytest.mark.parametrize(
+    ("limits", "status", "figure"),
+    [
+        ('critical = { high = "0.09 g" }', "critical", 0.1),
+        ('critical = { high = "0.11 g" }', "ok", 0.1),
+        ('warning = { rms = "0.07 g" }', "warning", 0.1 / 2**0.5),
+    ],
+)
+def test_a_waveform_is_judged_about_its_mean(tmp_path, monkeypatch, limits, status, figure):
+    seconds = np.arange(2000) / 100
+    waveform = batch(0.5 + seconds / DAY, 1 + 0.1 * np.sin(2 * np.pi * 5 * seconds))
+    site = pier(tmp_path, sensor("accelerometer", "g", f"{{ {limits} }}"), waveform)
+    monkeypatch.setattr(time, "time", lambda: day(0.6))
+    assert is_urgent(site, ID, [waveform]) == (status == "critical")
+    found = limit(monitor(site, ID, day(0.6)))
+    assert (found.status, found.value) == (status, pytest.approx(figure * GRAVITY, rel=1e-4))
+    assert not is_urgent(site, ID, [waveform])  # it is clear, or else already known
 
 
 def test_a_gauge_known_to_be_faulty_raises_no_structural_alert(tmp_path):
