@@ -17,7 +17,7 @@ from dashboards.grafana import annotations, names
 from dashboards.grafana.api import Grafana, GrafanaError, Refused, data_source
 from flows.current_rows import digest
 from flows.result_updates import queue_updates
-from flows.site import Site
+from flows.site import Site, file_version
 from twin.errors import InputError, SpanwatchError
 
 if TYPE_CHECKING:
@@ -102,8 +102,7 @@ def keep_current(site: Site) -> None:
 
 
 def _file_versions(site: Site) -> object:
-    versions = ((path.name, path.stat()) for path in (site.folder / "bridges").glob("[!.]*.toml"))
-    return {name: (status.st_mtime_ns, status.st_size) for name, status in versions}
+    return {path.name: file_version(path) for path in (site.folder / "bridges").glob("[!.]*.toml")}
 
 
 def _event_versions(site: Site) -> object:
