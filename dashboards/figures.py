@@ -1,6 +1,7 @@
 """The figures of checks and sensors in a bridge's display units, for the pages and Grafana."""
 
 from dataclasses import replace
+from math import radians
 from typing import NamedTuple
 
 from twin.bridge import MonitoredBridge
@@ -18,6 +19,7 @@ _CHECK_UNITS: dict[str, tuple[float, Shown]] = {
     "kN": (1e3, "force"),
     "mm": (1e-3, "movement"),
     "microstrain": (MICROSTRAIN, "strain"),
+    "deg": (radians(1), "tilt"),
     "": (1.0, "ratio"),
 }
 
@@ -39,7 +41,9 @@ def figures_of(bridge: MonitoredBridge | None, result: CheckResult) -> Figures:
         None if figure is None else figure * size + unit.zero
         for figure in (result.value, result.low, result.high, result.limit)
     )
-    return Figures(unit.resolving(limit or 0.0), value, low, high, limit)
+    return Figures(
+        unit.resolving((value if limit is None else limit) or 0.0), value, low, high, limit
+    )
 
 
 def _sensors_unit(
@@ -87,6 +91,11 @@ def detectable(sensor: Sensor, health: SensorHealth | None) -> Detectable:
         return Detectable(None, None)
     size, found = sensor.quantity.size, (health.smallest_step, health.smallest_trend)
     return Detectable(*(None if each is None else each * size for each in found))
+
+
+def rough(unit: DisplayUnit, size: float) -> DisplayUnit:
+    """Return the unit with just the decimals that show two digits of an estimate of this size."""
+    return replace(unit, decimals=0).resolving(size)
 
 
 def place_of(bridge: MonitoredBridge, sensor: Sensor) -> str:

@@ -7,6 +7,7 @@ from functools import partial
 
 from connectors.notifications.message import Message
 from connectors.store import load_tests, outbox
+from dashboards.figures import NO_TWIN
 from dashboards.ratings import low_rating
 from flows.alerting import DESTINATION_PREFIX, read_alerts
 from flows.batches import retrying
@@ -28,7 +29,9 @@ def send_owner_report(site: Site) -> Message:
         for bridge_id in listed_bridges(site, connection):
             standing = read_standing(site, connection, bridge_id)
             rating = low_rating(load_tests.summaries(connection, bridge_id), UTC)
-            statuses[bridge_id], notes[bridge_id] = standing.status, (standing.reason, rating)
+            twinless = standing.assessment is not None and not standing.assessment.has_twin
+            statuses[bridge_id] = standing.status
+            notes[bridge_id] = (standing.reason, rating, NO_TWIN if twinless else "")
     worst_first = sorted(statuses, key=lambda bridge_id: -RANK[statuses[bridge_id]])
     counts = Counter(statuses[bridge_id] for bridge_id in worst_first)
     alerts = read_alerts(site)

@@ -77,7 +77,7 @@ def _excluded(
 
 def _unscreened(sensor: Sensor, samples: Samples) -> np.ndarray:
     """Readings are often excluded for being impossible, so the extremes keep those too."""
-    entries = roll_up(sensor, samples, samples)
+    entries = roll_up(sensor.model_copy(update={"exclude": ()}), samples, samples)
     if not sensor.oscillates:
         entries["low"], entries["high"] = entries["raw_low"], entries["raw_high"]
         unread = np.flatnonzero(np.isnan(entries["hourly"]).all(axis=1))

@@ -37,9 +37,10 @@ def of_test(test: Summary) -> Annotation:
 
 
 def of_stages(bridge: MonitoredBridge) -> list[Annotation]:
-    """Return a mark for each stage of the structure, and each change or exclusion of a sensor."""
+    """Return a mark for each stage and event, and each change or exclusion of a sensor."""
     stages = [*_stages(bridge)] if isinstance(bridge, Bridge) else []
     stages += [(bridge.opened, "Opened to traffic"), *_sensor_changes(bridge)]
+    stages += [(event.at, event.note or "Event") for event in bridge.events]
     # Grafana takes a time of zero for now, and its ranges begin in 1970.
     marks = [_annotation(text, at) for at, text in stages if at is not None and at > 0]
     return [*marks, *_exclusions(bridge)]

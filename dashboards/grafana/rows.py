@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, tzinfo
 
 from connectors.store.load_tests import Summary
-from dashboards.figures import NO_TWIN, detectable, figures_of, place_of
+from dashboards.figures import NO_TWIN, detectable, figures_of, place_of, rough
 from dashboards.grafana import names
 from dashboards.ratings import low_rating
 from twin.alerts.alert import WHOLE_SITE, Alert
@@ -176,7 +176,7 @@ class CurrentTables:
         if bridge and (sensor := next((s for s in bridge.sensors if s.id == health.id), None)):
             unit, least = sensor.display(bridge.display_units), detectable(sensor, health)
             cells["place"] = place_of(bridge, sensor) or NOTHING
-            cells |= {key: unit.resolving(n)(n) for key, n in least._asdict().items() if n}
+            cells |= {key: rough(unit, n)(n) for key, n in least._asdict().items() if n}
         return cells
 
     def _stresses(self, state: State) -> Row:

@@ -150,7 +150,7 @@ def _scales(
 ) -> tuple[Scale, Scale] | None:
     x, y = _points(each for each in series if "greyed" not in each.style)
     grey_x, grey_y = _points(each for each in series if "greyed" in each.style)
-    if y.size:
+    if _points(s for s in series if not {"greyed", "aside"} & set(s.style.split())).size:
         room = _GREY_ROOM * np.ptp(y)
         grey_y = grey_y[(grey_y >= y.min() - room) & (grey_y <= y.max() + room)]
     if not (y := np.concatenate([y, grey_y])).size:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from dashboards.figures import detectable, quantity_title
+from dashboards.figures import detectable, quantity_title, rough
 from dashboards.kit.markup import NONE, Chapter, paragraph, table
 from dashboards.pages import catalogue
 from dashboards.pages.view import BridgeRun
@@ -42,7 +42,7 @@ def reaches(run: BridgeRun) -> list[Reach]:
 def _extent(unit: DisplayUnit, sizes: Iterable[float | None]) -> str:
     if not (known := [size for size in sizes if size is not None]):
         return NONE
-    unit = unit.resolving(min(known))
+    unit = rough(unit, min(known))
     least, most = min(known), max(known)
     return unit(most) if unit(least) == unit(most) else f"{unit.number(least)} to {unit(most)}"
 

@@ -32,7 +32,7 @@ def results_at(assessment: Assessment | None, place: str, name: str) -> list[Che
 def elevation(bridge: Bridge, assessment: Assessment | None) -> Markup:
     rows = {tendon.id: _SOFFIT + 66 + _ROW * n for n, tendon in enumerate(bridge.tendons)}
     parts = [
-        *_structure(bridge),
+        *_structure(bridge, assessment),
         *_joints(bridge, assessment),
         *_tendons(bridge, assessment, rows),
         *_sensors(bridge, assessment, rows),
@@ -75,13 +75,20 @@ def _labels(labels: Sequence[tuple[float, str]], y: float, strong: Iterable[str]
     )
 
 
-def _structure(bridge: Bridge) -> Iterator[Markup]:
+def is_continuous(bridge: Bridge, assessment: Assessment | None) -> bool:
+    """Return whether the spans had been made continuous by the time of the run, if there is one."""
+    if bridge.continuity is None or not bridge.continuous_piers:
+        return False
+    return assessment is None or bridge.continuity.made <= assessment.as_of
+
+
+def _structure(bridge: Bridge, assessment: Assessment | None) -> Iterator[Markup]:
     top, under = _level(bridge, bridge.girder_depth), _level(bridge, bridge.deck_bottom)
     for index, (left, right) in enumerate(pairwise(bridge.supports)):
         x, width = _along(bridge, left), _along(bridge, right - left)
         kind = f"girder {bridge.girder.material}"
         yield tag("rect", kind=kind, x=x, y=top, width=width, height=round(_SOFFIT - top, 1))
-        if index in bridge.continuous_piers:
+        if index in bridge.continuous_piers and is_continuous(bridge, assessment):
             diaphragm = tag("rect", kind="haunch", x=-3, y=top, width=6, height=_SOFFIT - top)
             yield tag("svg", diaphragm, x=x, overflow="visible")
     yield tag("rect", kind="haunch", y=under, width="100%", height=round(top - under, 1))
@@ -122,6 +129,8 @@ def _tendons(
         yield tag("line", kind=f"tendon {status}", **ends)
         grouted = assessment and tendon.is_grouted(assessment.as_of)
         unchecked = "grouted, force not checked" if grouted else "force not checked"
+        if assessment and assessment.as_of < tendon.stressed:
+            unchecked = "not yet stressed"
         says = f"Tendon {tendon.id}: {WORDS[status] if results else unchecked}"
         middle = _along(bridge, (start + end) / 2)
         yield tag("text", says, x=middle, y=y - 6, kind="middle" + " strong" * bool(results))

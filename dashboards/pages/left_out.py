@@ -1,12 +1,13 @@
 """The readings that a bridge's file excludes or that screening left out, with the reasons."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 
 from markupsafe import Markup
 
 from dashboards.kit.markup import folded, prose, sentence, table, tag
+from dashboards.pages.catalogue import counted
 from dashboards.pages.view import BridgeRun
 from twin.health.state import LeftOut
 from twin.times import local
@@ -28,9 +29,10 @@ def left_out_of(run: BridgeRun) -> list[LeftOut]:
 
 
 def spans_of(left_out: Iterable[LeftOut]) -> list[Span]:
-    """Return the spans of time that these cover, in order and with overlaps joined."""
+    """Return the spans of time that are left out whole, in order and with overlaps joined."""
     spans: list[Span] = []
-    for start, until in sorted((each.start or -inf, each.until or inf) for each in left_out):
+    whole = (each for each in left_out if not each.scattered)
+    for start, until in sorted((each.start or -inf, each.until or inf) for each in whole):
         if spans and start <= spans[-1][1]:
             spans[-1] = spans[-1][0], max(until, spans[-1][1])
         else:
@@ -38,10 +40,11 @@ def spans_of(left_out: Iterable[LeftOut]) -> list[Span]:
     return spans
 
 
-def left_out_table(run: BridgeRun, left_out: Iterable[LeftOut]) -> list[Markup]:
+def left_out_table(run: BridgeRun, left_out: Sequence[LeftOut]) -> list[Markup]:
     """Return a heading and a table, latest first. Sensors with one span and reason share a row."""
     shared: dict[LeftOut, list[str]] = defaultdict(list)
-    for each in sorted(left_out, key=lambda each: -(each.until or inf)):
+    whole = (each for each in left_out if not each.scattered)
+    for each in sorted(whole, key=lambda each: -(each.until or inf)):
         shared[LeftOut("", each.start, each.until, each.reason, each.by_file)].append(each.sensor)
     zone, everyone = run.bridge.zone, {sensor.id for sensor in run.bridge.sensors}
     rows = [
@@ -55,10 +58,11 @@ def left_out_table(run: BridgeRun, left_out: Iterable[LeftOut]) -> list[Markup]:
         for each, ids in shared.items()
     ]
     header, align = ("Left out by", "Sensors", "From", "Until", "Reason"), "<<>>~"
-    parts = [
-        tag("h3", "Readings left out", id="left-out"),
-        table(header, rows[:_MOST_SHOWN], align),
-    ]
+    parts = [table(header, rows[:_MOST_SHOWN], align)] if rows else []
     if more := rows[_MOST_SHOWN:]:
         parts.append(folded(f"More that were left out ({len(more)})", table(header, more, align)))
-    return parts if rows else []
+    if singles := [f"{each.sensor} ({each.scattered:,})" for each in left_out if each.scattered]:
+        reasons = " or ".join(dict.fromkeys(each.reason for each in left_out if each.scattered))
+        summary = f"Single readings, as {reasons}, on {counted(len(singles), 'sensor')}"
+        parts.append(folded(summary, tag("p", ", ".join(singles), kind="note")))
+    return [tag("h3", "Readings left out", id="left-out"), *parts] if parts else []

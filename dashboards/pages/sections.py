@@ -6,7 +6,7 @@ from dashboards.figures import NO_TWIN
 from dashboards.kit.markup import Chapter
 from dashboards.pages import catalogue, checks, measurements, records
 from dashboards.pages.detection import detection_section
-from dashboards.pages.elevation import elevation
+from dashboards.pages.elevation import elevation, is_continuous
 from dashboards.pages.joints import joints_section
 from dashboards.pages.sensor_plots import readings_section
 from dashboards.pages.sensors import sensors_section
@@ -74,9 +74,9 @@ def _description(view: BridgeView) -> str:
     bridge, count = view.structure, catalogue.counted
     if bridge is None:
         return f"{count(len(view.bridge.sensors), 'sensor')}, no twin" if view.bridge else ""
-    girder = bridge.girder
+    girder, continuous = bridge.girder, is_continuous(bridge, view.standing.assessment)
     words = [
-        count(len(bridge.spans), "continuous span" if bridge.continuous_piers else "span"),
+        count(len(bridge.spans), "continuous span" if continuous else "span"),
         count(len(girder.lines), f"{girder.shape or girder.material} girder line"),
         f"{bridge.deck.type} deck" if bridge.deck else "no deck",
     ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from dashboards.figures import detectable, place_of, quantity_title, quoted_limits
+from dashboards.figures import detectable, place_of, quantity_title, quoted_limits, rough
 from dashboards.kit.markup import Chapter, badge, between, figure, grid, paragraph, sentence, tag
 from dashboards.pages import catalogue
 from dashboards.pages.chart import Series, time_chart
@@ -185,7 +185,9 @@ def _quoted(run: BridgeRun, sensor: Sensor, zero: float) -> Iterator[Series]:
         if result.value is not None and sides and "rate" not in sides:
             now = run.assessment.as_of
             level = result.value * sensor.quantity.size + zero
-            yield Series("second", "Worst in the alarm", [result.since or now - DAY, now], level)
+            yield Series(
+                "third bold", "Worst in the alarm", [result.since or now - DAY, now], level
+            )
 
 
 def _waveform(entries: np.ndarray) -> list[Series]:
@@ -216,8 +218,8 @@ def _notes(
     if limits := catalogue.limits_in_words(sensor, unit):
         yield limits
     step, trend = detectable(sensor, health)
-    found = [f"a step of {unit.resolving(step)(step)}"] if step else []
-    found += [f"a trend of {unit.resolving(trend)(trend)} in 30 days"] if trend else []
+    found = [f"a step of {rough(unit, step)(step)}"] if step else []
+    found += [f"a trend of {rough(unit, trend)(trend)} in 30 days"] if trend else []
     if found:
         yield f"Could detect {' or '.join(found)}."
     grey = np.concatenate(greyed)

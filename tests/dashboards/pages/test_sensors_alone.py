@@ -111,6 +111,19 @@ def test_what_screening_left_out_is_grey_and_listed_with_its_reason(view):
     assert "Screening RH, AIR 2025-03-21 12:00 further notice It stuck." in words(page)
 
 
+def test_a_sensor_that_is_left_out_whole_is_still_on_its_scale(view):
+    page = page_with(view, left_out=(LeftOut("BATTERY", None, None, "it is loose"),))
+    chart = next(part for part in page.split('class="plot"') if "Readings of BATTERY" in part)
+    _, _, low, high, _ = map(float, re.search(r'data-extent="([^"]*)"', chart)[1].split())
+    assert low < 0.00011 < 0.00014 < high
+
+
+def test_single_readings_that_were_left_out_are_listed_and_grey_no_span(view):
+    page = page_with(view, left_out=(LeftOut("RH", START, END, "spikes", scattered=7),))
+    assert plotted(page, "Readings of RH", "Least to greatest")[0].min() < START + DAY
+    assert "Single readings, as spikes, on 1 sensorRH (7)" in words(page)
+
+
 def test_it_states_the_smallest_step_and_trend_or_that_it_has_no_figure(view):
     figures = {"CRACK": {"smallest_step": 0.0254, "smallest_trend": 0.0508, "unit": "mm"}}
     sensors = [
