@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime, tzinfo
 from zoneinfo import ZoneInfo
 
 from twin.errors import InputError
+from twin.units import DAY, HOUR
 
 
 def parse_zone(name: str) -> ZoneInfo:
@@ -43,3 +44,10 @@ def local(instant: float, zone: tzinfo) -> str:
 
 def local_date(instant: float, zone: tzinfo) -> str:
     return f"{datetime.fromtimestamp(instant, zone):%Y-%m-%d}"
+
+
+def duration_in_words(seconds: float) -> str:
+    """Return a duration in the largest unit that divides it, as "12 hours"."""
+    sizes = (("day", DAY), ("hour", HOUR), ("minute", 60.0))
+    name, size = next(((n, s) for n, s in sizes if seconds % s == 0), ("second", 1.0))
+    return f"{seconds / size:g} {name}{'' if seconds == size else 's'}"

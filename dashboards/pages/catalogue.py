@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from twin.bridge.sensors import Sensor
 from twin.checks.registry import entry
 from twin.checks.result import CheckResult
-from twin.units import DAY, HOUR, DisplayUnit
+from twin.times import duration_in_words
+from twin.units import DisplayUnit
 
 _MOST_NAMED = 4
 _LIMIT_WORDS = {
@@ -43,14 +44,10 @@ def limits_in_words(sensor: Sensor, unit: DisplayUnit) -> str:
     for limit in sensor.thresholds:
         words = _LIMIT_WORDS[limit.side].format(unit(limit.value + unit.zero))
         if limit.side == "rate":
-            words = _LIMIT_WORDS["rate"].format(f"{unit(limit.value)} in {_duration(limit.period)}")
+            words = _LIMIT_WORDS["rate"].format(
+                f"{unit(limit.value)} in {duration_in_words(limit.period)}"
+            )
         if limit.persistence:
-            words += f" for {_duration(limit.persistence)}"
+            words += f" for {duration_in_words(limit.persistence)}"
         by_severity.setdefault(limit.severity.capitalize(), []).append(words)
     return " ".join(f"{severity} {' or '.join(said)}." for severity, said in by_severity.items())
-
-
-def _duration(seconds: float) -> str:
-    sizes = (("day", DAY), ("hour", HOUR), ("minute", 60.0))
-    name, size = next((each for each in sizes if seconds % each[1] == 0), ("second", 1.0))
-    return f"{seconds / size:g} {name}{'' if seconds == size else 's'}"

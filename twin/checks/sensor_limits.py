@@ -12,7 +12,7 @@ from twin.checks.result import RANK, CheckResult, Status
 from twin.checks.situation import Situation
 from twin.sensing.conversion import nanoseconds
 from twin.sensing.samples import Samples
-from twin.times import local
+from twin.times import duration_in_words, local
 from twin.units import DAY, HOUR, NANOSECONDS
 
 CHECK = "sensor-limit"
@@ -201,7 +201,7 @@ class _Judging:
         sensor, limit = self.sensor, found.threshold
         show, at = sensor.display(self.situation.bridge.display_units), found.at / NANOSECONDS
         if limit.side == "rate":
-            what = f"changed by {show(found.worst)} over {_span(limit.period)} up to "
+            what = f"changed by {show(found.worst)} over {duration_in_words(limit.period)} up to "
         elif limit.side == "rms":
             what = f"had an RMS of {show(found.worst)} in the hour around "
         elif sensor.oscillates:
@@ -210,7 +210,7 @@ class _Judging:
             what = f"read {show(found.worst + show.zero)} at "
         name = f"{sensor.id} ({sensor.place})" if sensor.place else sensor.id
         whose = f"its {limit.severity} limit of {limit.written}"
-        lasting = f" for {_span(limit.persistence)}" if limit.persistence else ""
+        lasting = f" for {duration_in_words(limit.persistence)}" if limit.persistence else ""
         if found.since is not None:
             verdict = f"past {whose}{lasting and lasting + ' or more'}"
         elif found.excess > 0 and lasting:
@@ -237,9 +237,3 @@ def _nearness(found: Passage) -> tuple[bool, float]:
 
 def _is_at_nothing(found: Passage) -> bool:
     return found.threshold.side == "low" and found.worst <= _NOTHING * found.threshold.value
-
-
-def _span(seconds: float) -> str:
-    sizes = (("day", DAY), ("hour", HOUR), ("minute", 60.0))
-    name, size = next(((n, s) for n, s in sizes if seconds % s == 0), ("second", 1.0))
-    return f"{seconds / size:g} {name}{'' if seconds == size else 's'}"

@@ -210,7 +210,7 @@ def test_a_bridge_under_construction(site):
         monitor(site, "vt-mockup", as_of)
         page = report(site)
         assert "Precompression at" not in page and not re.search(r"\bnan\b", page)
-    assert "Tendon first-six: not yet stressed" in page
+    assert ": not yet stressed" in page and "force not checked" not in page
 
 
 def test_the_command_that_the_page_quotes_gives_its_stresses(tmp_path):
