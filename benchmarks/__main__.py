@@ -22,6 +22,7 @@ BENCHMARKS = (
     "fleet",
     "soak",
     "realism",
+    "real_records",
     "accuracy",
 )
 

@@ -18,6 +18,7 @@ from twin.units import DAY, MICROSTRAIN
 STRAIN_CHECK = "unexplained-strain"
 _UNWITNESSED = 1.0  # standard deviations more, for a sensor that no other bears out
 _ALONE_STRAIN, _GRADUAL_STRAIN = 15 * MICROSTRAIN, 20 * MICROSTRAIN  # the least that are reported
+_DRIFT_FACTOR = 2  # over weeks, an instrument's own zero drifts too
 _WITNESS_SHARE = 0.3  # of the leading gauge's shift, that a second must show
 _WITNESS_CHANCE = 0.025  # that one of the other gauges agrees by chance
 _RETURN_SCORE, _RETURN_SHARE = 3.0, 0.4
@@ -42,8 +43,10 @@ class Departure:
 
 def smallest_size(sensor: Sensor, scale: Scale, alone: bool = False) -> float:
     """The least shift of a sensor that is reported, however quiet it is."""
-    if sensor.watched_by != STRAIN_CHECK or sensor.least_change:
+    if sensor.least_change:
         return sensor.smallest_reported
+    if sensor.watched_by != STRAIN_CHECK:
+        return sensor.negligible * (1 if scale.sudden else _DRIFT_FACTOR)
     return _GRADUAL_STRAIN if not scale.sudden else _ALONE_STRAIN if alone else sensor.negligible
 
 

@@ -26,6 +26,11 @@ class Scale(NamedTuple):
     def sudden(self) -> bool:
         return self.days == 1
 
+    @property
+    def lasting(self) -> int:
+        """A slower shift waits a day longer, so that a step is never taken for one."""
+        return LASTING_DAYS if self.sudden else LASTING_DAYS + 1
+
 
 STEP = Scale(1, 5.0)
 MONTH = Scale(30, 4.0)
@@ -47,7 +52,7 @@ class Shifts:
 
 def shifts(levels: Levels, scale: Scale) -> Shifts:
     found = np.full((len(fields(Shifts)), *levels.level.shape), np.nan)
-    reach = _BEFORE_DAYS + scale.days + LASTING_DAYS
+    reach = _BEFORE_DAYS + scale.days + scale.lasting
     for channel, column in enumerate(levels.level.T):
         rows = np.flatnonzero(np.isfinite(column))
         if len(rows) >= reach:
@@ -62,15 +67,15 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
         levels.level[rows, channel],
         levels.reading[rows, channel],
     )
-    later = np.arange(_BEFORE_DAYS + scale.days, len(rows) - LASTING_DAYS + 1)
-    earlier, last = later - scale.days - 1, later + LASTING_DAYS - 1
+    later = np.arange(_BEFORE_DAYS + scale.days, len(rows) - scale.lasting + 1)
+    earlier, last = later - scale.days - 1, later + scale.lasting - 1
     first = earlier - _BEFORE_DAYS + 1
 
     def between(sums: Floats, start: np.ndarray, end: np.ndarray) -> Floats:
         return np.asarray(sums[rows[end], channel] - sums[rows[start], channel])
 
     before = sliding_window_view(level, _BEFORE_DAYS)[first]
-    after = sliding_window_view(level, LASTING_DAYS)[later]
+    after = sliding_window_view(level, scale.lasting)[later]
     size = np.median(after, axis=1) - before.mean(axis=1)
     # Every day after must stand clear of every day before, which an excursion does not.
     clear = np.where(size > 0, after.min(1) - before.max(1), before.min(1) - after.max(1))
@@ -96,7 +101,7 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
     )
     clear *= np.abs(size) <= 1.5 * _range_of_readings(reading, scale)[last]
     score = np.sign(size) * np.maximum(clear, 0) / np.maximum(deviation, 1e-30)
-    read_after = np.median(sliding_window_view(reading, LASTING_DAYS)[later], axis=1)
+    read_after = np.median(sliding_window_view(reading, scale.lasting)[later], axis=1)
     begun = (level[earlier + 1] - level[earlier]) * size > _BEGUN * size**2
     onset = np.where(begun | (not scale.sudden), days[earlier] + 1, days[earlier + 1] + 1)
     found = [size, score, deviation, days[earlier], onset, reading[earlier], read_after]
@@ -106,7 +111,7 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
 def _variance_so_far(sizes: Floats, scale: Scale) -> Floats:
     """The mean square of the shifts that had ended before each one began."""
     squares = np.cumsum(sizes**2) / np.arange(1, len(sizes) + 1)
-    return np.concatenate([np.zeros(scale.days + LASTING_DAYS), squares])[: len(sizes)]
+    return np.concatenate([np.zeros(scale.days + scale.lasting), squares])[: len(sizes)]
 
 
 def _range_of_readings(reading: Floats, scale: Scale) -> Floats:
