@@ -59,8 +59,11 @@ def screen_signals(evidence: Evidence, lively: Collection[str]) -> None:
             since = float(record.day_starts[first])
             evidence.findings.faults.append(Fault(sensor.id, found.kind, since, found.reason))
         bad = np.zeros(record.days, bool)
+        troubled = (entries["spikes"] + entries["implausible"] > 0) | apart.reshape(-1, 24).any(1)
         for symptom in symptoms:
             fresh = np.isin(np.arange(record.days), days[symptom.days]) & ~bad
+            if symptom.kind == "spiking":  # the clean days of a bad week are as good as any
+                fresh &= troubled
             evidence.leave_out_hours(sensor.id, symptom.reason, np.repeat(fresh, 24))
             bad |= fresh
         blank = np.repeat(entries["implausible"] > 0, 24) & np.isnan(evidence.hourly[sensor.id])
@@ -79,7 +82,7 @@ def _symptoms(
         entries["received"] - entries["implausible"]
     )
     mostly = 2 * impossible > entries["received"]
-    spiking = _spiking(entries["spikes"] + impossible, entries["received"])
+    spiking = _spiking((entries["spikes"] + impossible) * ~mostly, entries["received"])
     week = slice(-_SPIKE_DAYS, None)
     comes_and_goes = spiking[-1] and (~mostly[week] & (impossible[week] > 0)).sum() >= 2
     if comes_and_goes and impossible[week].sum() > entries["spikes"][week].sum():

@@ -25,6 +25,7 @@ _RESPONSE_MEMORY, _WANDER_MEMORY = 730, 120  # days
 _OUTLIER = 3.0  # standard deviations, beyond which a day teaches less
 _FIRST_DAYS = 4  # too few to tell an outlier by
 _RESPONSE_ERROR = 0.3  # of the response to a change of temperature, which rain or sun may bring
+_STILL_DAY = 0.5  # °C from one day to the next
 _MODEL_ERROR = 0.3  # of the change that the twin expects
 
 
@@ -165,8 +166,13 @@ class Learner:
         lacking = days.lacking[index] | (_IS_SLOW & (apart > 2)[:, None])
         unseen = np.sum(response**2 * self.swings[:, 1:] * lacking, axis=1)
         self.level += unexplained
-        per_degree = np.sqrt(self.swings[:, 0] / np.maximum(self.swings[:, 1 + OWN], 0.25))
-        storm = (_RESPONSE_ERROR * per_degree * change[:, 1 + OWN]) ** 2
+        usual_warming = np.maximum(self.swings[:, 1 + OWN], _STILL_DAY**2)
+        per_degree = np.sqrt(self.swings[:, 0] / usual_warming)
+        # A front is explained less well than a still day, though no worse than in proportion.
+        error_per_degree = np.minimum(
+            (_RESPONSE_ERROR * per_degree) ** 2, self.squares / usual_warming
+        )
+        storm = error_per_degree * change[:, 1 + OWN] ** 2
         self.doubt += compared * (self.squares * leverage + unseen * apart + storm)
         # Each degree of a new extreme may do as much again as a degree usually does.
         self.allowance += per_degree * self._beyond_what_was_seen(means[:, 1 + OWN])
@@ -185,8 +191,9 @@ class Learner:
             np.where(bound > 0, np.minimum(square, bound), square) - self.squares
         )
         left = by_part[..., 0] - np.einsum("cpi,ci->cp", by_part[..., 1:], response)
-        gain = np.nan_to_num((weight / apart)[:, None] * left**2 - self.part_squares)
-        self.part_squares += rate[:, None] * gain
+        gain = np.nan_to_num(left**2 / apart[:, None] - self.part_squares)
+        # A step spans two days, whose parts must keep their weights for it to add up.
+        self.part_squares += (rate * (weight == 1))[:, None] * gain
         self.swings += rate[:, None] * ((weight / apart)[:, None] * change**2 - self.swings)
 
         self.last_parts[whole], self.last_expected[whole] = parts[whole], expected[whole]

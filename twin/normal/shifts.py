@@ -79,7 +79,7 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
     size = np.median(after, axis=1) - before.mean(axis=1)
     # Every day after must stand clear of every day before, which an excursion does not.
     clear = np.where(size > 0, after.min(1) - before.max(1), before.min(1) - after.max(1))
-    clear -= between(levels.allowance, earlier, later)
+    clear -= between(levels.allowance, first, later)  # from a day sooner, as the response lags
     span, count = days[later] - days[earlier], levels.count[rows[earlier], channel]
     variance = levels.wander[rows[earlier + 1], channel] ** 2 * span
     judged = (count >= max(LEARNING_DAYS, scale.days / 2)) & (

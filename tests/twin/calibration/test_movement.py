@@ -83,8 +83,15 @@ def test_a_spike_alarms_only_while_it_is_the_latest_reading():
     assert judged("interface-slip", [0] * 250 + [1, 0, 0]).status == "ok"
 
 
-@pytest.mark.parametrize("health", ["stuck", "silent", "dead"])
-def test_a_faulty_gauge_is_unknown_but_hides_no_alarm(health):
+@pytest.mark.parametrize("health", ["stuck", "spiking", "out-of-range", "stepped"])
+def test_a_gauge_known_to_be_faulty_raises_no_critical_alert_but_asks_for_a_look(health):
+    result = judged("interface-slip", moved(0.4), health)
+    assert (result.status, result.value) == ("unknown", None)
+    assert "past the limit" in result.reason
+
+
+@pytest.mark.parametrize("health", ["silent", "dead"])
+def test_a_gauge_that_has_stopped_is_unknown_but_hides_no_alarm(health):
     assert judged("interface-slip", moved(0.1), health).status == "unknown"
     assert judged("interface-slip", moved(0.4), health).status == "critical"
 

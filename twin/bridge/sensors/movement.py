@@ -40,8 +40,17 @@ class MovementGauge(BaseSensor):
         """A strain gauge across a gap has no more range than on sound concrete."""
         if self.reading != "microstrain":
             return self.plausible
-        reach = abs(self.factor or 0.0) * VibratingWire.plausible[1] / units.MICROSTRAIN
+        reach = self._across_gap(VibratingWire.plausible[1])
         return -reach, reach
+
+    @property
+    def spike_size(self) -> float:
+        return (
+            self._across_gap(VibratingWire.spike) if self.reading == "microstrain" else self.spike
+        )
+
+    def _across_gap(self, strain: float) -> float:
+        return abs(self.factor or 0.0) * strain / units.MICROSTRAIN
 
 
 class GapGauge(MovementGauge):
