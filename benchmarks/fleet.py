@@ -46,7 +46,10 @@ def _original() -> Site:
     site, end = recorded_site(1, time.time() - HOUR)
     monitor(site, ID)
     store(
-        site, Feed(require_twin(site.bridge(ID)), SEED).batches(end, end + HOUR, trucks_per_day=48)
+        site,
+        Feed(require_twin(site.bridge(ID)), SEED, outages=False).batches(
+            end, end + HOUR, trucks_per_day=48
+        ),
     )
     return site
 

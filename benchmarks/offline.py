@@ -9,11 +9,15 @@ from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.parameters import Parameters
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
+from twin.bridge import require_twin
 from twin.bridge.steel import TendonLoss
 from twin.calibration.review import Review, review
+from twin.checks.assessment import Assessment
 from twin.checks.registry import run_checks
 from twin.checks.result import Basis, CheckResult
+from twin.checks.situation import Situation
 from twin.health.state import SensorHealth
+from twin.monitoring.assessing import assess
 from twin.monitoring.measuring import measure
 from twin.monitoring.replay import Memory, Replay
 from twin.sensing.record import Record
@@ -33,10 +37,10 @@ class Measured:
 
 
 class Offline:
-    """It is judged at midnight UTC, when each day's entry is complete."""
+    """`run` is what the service does. `review` and `measure` are its two halves, for tests."""
 
     def __init__(self, feed: Feed, start: float, end: float, step: float = HOUR) -> None:
-        self.feed, self.bridge = feed, feed.bridge
+        self.feed, self.bridge = feed, require_twin(feed.bridge)
         self.first_day = int(start // DAY)
         parts: dict[str, list[Samples]] = {}
         for batch in feed.batches(start, end, step, trucks_per_day=0):
@@ -44,7 +48,17 @@ class Offline:
                 samples = Samples(batch.stamps, values)[np.isfinite(values)]
                 parts.setdefault(channel, []).append(samples)
         self._source = Memory({channel: Samples.joined(some) for channel, some in parts.items()})
-        self.entries = Replay(self.bridge, self._source).entries
+        self.replay = Replay(self.bridge, self._source)
+        self.entries = self.replay.entries
+
+    def run(
+        self, as_of: float, parameters: Parameters | None = None
+    ) -> tuple[Assessment, Situation]:
+        """The service's own run at that time, after any earlier ones."""
+        archive = self.replay.at(as_of)
+        archive.parameters = parameters
+        self.replay.previous, situation = assess(archive, with_design_loads=False)
+        return self.replay.previous, situation
 
     def review(self, until: float, parameters: Parameters | None = None) -> Review:
         record = Record.of(self.entries, self.first_day, int(until // DAY))

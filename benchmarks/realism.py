@@ -70,7 +70,7 @@ def simulated(seeds: Iterable[int], embedded: bool) -> Iterator[Readings]:
         bridge = parse_monitored(document)
         start = first_reading(bridge) + YEAR * np.random.default_rng(seed).uniform(9, 10)
         times = start // DAY * DAY + np.arange(0, _DAYS * DAY, _STEP)
-        readings = Feed(bridge, seed, quiet=False).readings(times)
+        readings = Feed(bridge, seed).readings(times)
         table = pd.DataFrame(readings, pd.to_datetime(times, unit="s"))
         wires = bridge.sensors_of(VibratingWire)
         temperatures = pd.DataFrame({wire.id: table[wire.temperature] for wire in wires})

@@ -20,7 +20,7 @@ RUNS = 15
 def _timed_runs(folder: Path, start: float) -> tuple[float, float]:
     """Median seconds for a run, and for its report. Each has a new row and about two trucks."""
     site, runs, reports = Site(folder), [], []
-    feed = Feed(require_twin(site.bridge(ID)), SEED)
+    feed = Feed(require_twin(site.bridge(ID)), SEED, outages=False)
     for hour in range(1, RUNS + 1):
         now = start + hour * HOUR
         store(site, feed.batches(now - HOUR, now, trucks_per_day=48))

@@ -71,7 +71,7 @@ def recorded_site(years: float, end: float | None = None) -> tuple[Site, float]:
     site = empty_site()
     # Built eight years earlier, so that ten years of readings lie in the past.
     add_bridge(site, ID, example(ID).replace("2018-", "2010-") + _FORTIETH_SENSOR)
-    feed = Feed(require_twin(site.bridge(ID)), SEED)
+    feed = Feed(require_twin(site.bridge(ID)), SEED, outages=False)
     end = end or (first_reading(feed.bridge) + years * YEAR) // DAY * DAY + 7 * HOUR
     store(site, feed.batches(end - years * YEAR, end - 32 * DAY, trucks_per_day=0.25))
     store(site, feed.batches(end - 32 * DAY, end, trucks_per_day=4))

@@ -86,7 +86,8 @@ def _kept(site: Site) -> Counter[tuple[str, str]]:
 def run() -> Iterator[Row]:
     site, samples, sent = _site(), [], Counter[tuple[str, str]]()
     feeds = [
-        Feed(require_twin(site.bridge(bridge_id)), seed) for seed, bridge_id in enumerate(BRIDGES)
+        Feed(require_twin(site.bridge(bridge_id)), seed, outages=False)
+        for seed, bridge_id in enumerate(BRIDGES)
     ]
     with Service(site) as service:
         service.wait_until_ready()

@@ -69,7 +69,7 @@ class Demo:
         self._service, self._site, self._say, self._stop = service, service.site, say, stop
         self._bridge, self._now = require_twin(self._site.bridge(BRIDGE)), time.time()
         fault = joint_opening(self._bridge, self._now - 3 * DAY, None, None)
-        self._feed = Feed(self._bridge, _SEED, fault)
+        self._feed = Feed(self._bridge, _SEED, fault, outages=False)
 
     def replay(self) -> None:
         """The years so far through the broker, then a load test and a monitoring run by Prefect."""

@@ -134,7 +134,6 @@ raised to suit them and whose tendons had 11% more force. He does not say how he
 the increments are printed as numbers. The sums are the nearest measure to his, not the same one."""
 _MISSES = {
     "girder bottom, panel placement (µε)": "The report's own elastic sum is 40.",
-    "girder top, day 93 to 147 (µε)": "No other increment measures the girder's creep.",
     "deck, stressing (µε)": "No other increment measures the deck's modulus.",
     "deck, day 115 to 147 (µε)": "The strain at stressing is read as a deck that creeps more.",
 }

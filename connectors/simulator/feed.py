@@ -50,7 +50,7 @@ class Feed:
         seed: int = 0,
         scenario: Scenario | None = None,
         *,
-        quiet: bool = True,
+        quiet: bool = False,
         outages: bool = True,
     ) -> None:
         """`quiet` gauges do not wander as real ones do, lag the air or have long `outages`."""

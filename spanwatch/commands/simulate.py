@@ -111,7 +111,7 @@ def command(
     at = instant(onset) if onset else first + 0.8 * (last - first)
     chosen = SCENARIOS[scenario](bridge, at, severity, target)
     # A live feed that began in an outage would send nothing for days.
-    feed = Feed(bridge, seed, chosen, quiet=True, outages=not no_outages and speed != 1)
+    feed = Feed(bridge, seed, chosen, quiet=quiet_gauges, outages=not no_outages and speed != 1)
     source = partial(feed.batches, step=step, trucks_per_day=trucks)
     what = scenario if scenario == "healthy" else f"{scenario} at {local(at, bridge.zone)}"
     say(f"Simulating {local(first, bridge.zone)} to {local(last, bridge.zone)}: {what}.")

@@ -1,5 +1,6 @@
 """A calibration: what the evidence says of each property, and how well the model then fits."""
 
+import zlib
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 from twin.analysis.factors import Ensemble
 from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
+from twin.calibration.prior import prior_correlation
 from twin.sensing.statistics import Z_90
 from twin.stored import stored
 
@@ -55,14 +57,21 @@ class Calibration:
 
     def draws(self, pairs: int) -> Ensemble:
         """Sets from the posterior, the same each time, in pairs that mirror each other."""
-        normal = np.random.default_rng(0).standard_normal((pairs, len(self.point)))
+        # Each factor has its own stream, so that adding one leaves the others' draws as they were.
+        seeds = (zlib.crc32(" of ".join(factor).encode()) for factor in self.parameters.factors)
+        columns = [np.random.default_rng(seed).standard_normal(pairs) for seed in seeds]
+        normal = np.reshape(columns, (len(self.point), pairs)).T
         offsets = normal @ np.linalg.cholesky(self.covariance).T
         return self.parameters.ensemble(self.point + np.vstack([offsets, -offsets]))
 
     @property
     def informed(self) -> bool:
         """Whether the evidence has narrowed anything."""
-        return bool(np.linalg.eigvalsh(self.covariance).min(initial=1) < _INFORMED**2)
+        if np.allclose(self.covariance, np.eye(len(self.point))):  # as the first release stored it
+            return False
+        root = np.linalg.inv(np.linalg.cholesky(prior_correlation(self.parameters)))
+        narrowest = np.linalg.eigvalsh(root @ self.covariance @ root.T).min(initial=1)
+        return bool(narrowest < _INFORMED**2)
 
     @property
     def basis(self) -> Literal["calibrated", "model"]:

@@ -38,7 +38,7 @@ def worst_drift(bridge: Bridge, observations: Sequence[Observations], fit: Fit) 
             ramps = _ramps(each, onsets)
             mimicked = slopes.T @ ramps
             information = np.sum(ramps**2, axis=0) - np.sum(
-                mimicked * (fit.covariance @ mimicked), 0
+                mimicked * (fit.joint_covariance @ mimicked), 0
             )
             scores = residual @ ramps / np.sqrt(information)
             top = int(np.argmax(np.abs(scores)))
@@ -66,7 +66,9 @@ def _together(
             pull.append(residual @ ramp)
     if len(names) < 2:
         return {}
-    covariance = np.linalg.inv(np.diag(own) - mimicked @ fit.covariance @ np.transpose(mimicked))
+    covariance = np.linalg.inv(
+        np.diag(own) - mimicked @ fit.joint_covariance @ np.transpose(mimicked)
+    )
     sizes = dict(zip(names, map(float, covariance @ pull), strict=True))
     deviations = dict(zip(names, np.sqrt(np.diag(covariance)), strict=True))
     moved = {name: size for name, size in sizes.items() if abs(size) > _TOGETHER * deviations[name]}

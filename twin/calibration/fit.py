@@ -8,6 +8,7 @@ import numpy as np
 from twin.analysis.parameters import Parameters, value_and_slopes
 from twin.arrays import Floats
 from twin.calibration.observations import Observations
+from twin.calibration.prior import prior_correlation
 from twin.calibration.probes import ProbedModel
 
 _MOST_STEPS = 12
@@ -19,12 +20,21 @@ _FURTHEST = 6.0  # prior standard deviations; the creep laws mean nothing beyond
 
 @dataclass(frozen=True)
 class Fit:
-    """Residuals and slopes are whitened, and listed as the observations are."""
+    """Residuals and slopes are whitened, and listed as the observations are.
+
+    The unknowns are the parameters and then the modes of the wander that the gauges share.
+    The residuals are what both leave, and the slopes and `joint_covariance` cover both.
+    """
 
     point: Floats
-    covariance: Floats
+    joint_covariance: Floats
     residuals: list[Floats]
     slopes: list[Floats]
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the parameters alone."""
+        return self.joint_covariance[: len(self.point), : len(self.point)].copy()
 
 
 def fit(
@@ -35,31 +45,47 @@ def fit(
     start: Floats | None = None,
 ) -> Fit:
     """`linear` is further whitened evidence (A, b), that A·point = b."""
-    point = np.zeros(len(parameters)) if start is None else start
-    rows, targets = linear
+    count = len(parameters)
+    point = np.zeros(count) if start is None else start
+    rows = np.vstack([linear[0], np.linalg.inv(np.linalg.cholesky(prior_correlation(parameters)))])
+    targets = np.append(linear[1], np.zeros(count))
     until = max((float(each.times[-1]) for each in observations), default=0.0)
+    modes = max((o.shared.shape[1] for o in observations if o.shared is not None), default=0)
+    shared = [
+        np.zeros((len(o.times), modes)) if o.shared is None else o.shared for o in observations
+    ]
+    of_modes = sum((each.T @ each for each in shared), np.eye(modes))
+    mode_covariance = np.linalg.inv(of_modes)
 
-    def residuals_at(points: Floats) -> list[Floats]:
+    def tried_at(points: Floats) -> tuple[list[Floats], Floats]:
+        """By set: the residuals once the modes, which are linear, have been fitted; and χ²."""
         curves = model.curves(until, parameters.ensemble(points)) if observations else {}
-        return [(o.values - curves[o.probe.id].at(o.times)) @ o.whitener.T for o in observations]
+        left = [(o.values - curves[o.probe.id].at(o.times)) @ o.whitener.T for o in observations]
+        pulls = (each @ on for each, on in zip(left, shared, strict=True))
+        sizes = sum(pulls, np.zeros((len(points), modes))) @ mode_covariance
+        left = [each - sizes @ on.T for each, on in zip(left, shared, strict=True)]
+        return left, np.sum(np.hstack([*left, targets - points @ rows.T, sizes]) ** 2, axis=1)
 
-    residuals = [sets[0] for sets in residuals_at(point)]
+    tried, costs = tried_at(point[None])
+    residuals, cost = [sets[0] for sets in tried], costs[0]
     for step in range(_MOST_STEPS):
         curves = model.curves(until, parameters.around(point), _SLOPE_STEPS) if observations else {}
         slopes = [
             o.whitener @ value_and_slopes(curves[o.probe.id].at(o.times))[1] for o in observations
         ]
-        design = np.vstack([*slopes, rows, np.eye(len(point))])
-        misfit = np.concatenate([*residuals, targets - rows @ point, -point])
-        covariance = np.linalg.inv(design.T @ design)
-        stride = covariance @ (design.T @ misfit)
-        if np.sum((design @ stride) ** 2) < _SETTLED or step == _MOST_STEPS - 1:
+        design = np.vstack([*slopes, rows])
+        products = (each.T @ on for each, on in zip(slopes, shared, strict=True))
+        across = sum(products, np.zeros((count, modes)))
+        covariance = np.linalg.inv(np.block([[design.T @ design, across], [across.T, of_modes]]))
+        pull = design.T @ np.concatenate([*residuals, targets - rows @ point])
+        stride = covariance[:count, :count] @ pull
+        if stride @ pull < _SETTLED or step == _MOST_STEPS - 1:
             break
         trials = np.clip(point + _STRIDES[:, None] * stride, -_FURTHEST, _FURTHEST)
-        tried = residuals_at(trials)
-        costs = np.sum(np.hstack([*tried, targets - trials @ rows.T, trials]) ** 2, axis=1)
+        tried, costs = tried_at(trials)
         best = int(np.argmin(np.nan_to_num(costs, nan=np.inf)))
-        if not costs[best] < misfit @ misfit - _SETTLED / 2:
+        if not costs[best] < cost - _SETTLED / 2:
             break
-        point, residuals = trials[best], [sets[best] for sets in tried]
-    return Fit(point, covariance, residuals, slopes)
+        point, residuals, cost = trials[best], [sets[best] for sets in tried], costs[best]
+    joined = [np.hstack(pair) for pair in zip(slopes, shared, strict=True)]
+    return Fit(point, covariance, residuals, joined)

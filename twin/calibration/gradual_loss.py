@@ -70,14 +70,16 @@ def _best_ramp(
     grid = np.meshgrid(np.linspace(first, end - _SHORTEST, count), _DURATIONS)
     onsets, durations = (axis.ravel() for axis in grid)
     pull, own = np.zeros((2, len(onsets)))
-    mimicked = np.zeros((len(fit.point), len(onsets)))
+    mimicked = np.zeros((len(fit.joint_covariance), len(onsets)))
     for each, residual, slopes in zip(observed, fit.residuals, fit.slopes, strict=True):
         grown = np.clip((each.times[:, None] - onsets) / durations, 0, 1)
         ramps = pattern.get(each.probe.id, 0.0) * each.whitener @ grown
         pull += residual @ ramps
         own += np.sum(ramps**2, axis=0)
         mimicked += slopes.T @ ramps
-    information = np.maximum(own - np.sum(mimicked * (fit.covariance @ mimicked), axis=0), 1e-12)
+    information = np.maximum(
+        own - np.sum(mimicked * (fit.joint_covariance @ mimicked), axis=0), 1e-12
+    )
     scores = pull / np.sqrt(information)
     top = int(np.argmax(scores))  # a tendon cannot gain force
     reached = pull[top] / information[top] * min((end - onsets[top]) / durations[top], 1)

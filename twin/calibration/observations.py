@@ -9,6 +9,7 @@ from scipy.linalg import solve_triangular
 
 from twin.arrays import Floats
 from twin.calibration.probes import Probe
+from twin.calibration.wandering import Wandering
 from twin.sensing.trace import Trace
 from twin.units import DAY, HOUR, MICROSTRAIN, YEAR
 
@@ -33,6 +34,7 @@ class Observations:
     times: Floats
     values: Floats
     whitener: Floats
+    shared: Floats | None = None  # (times, modes), whitened: the errors that other gauges have too
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class ErrorModel:
     zeros: Sequence[float]  # the times from which its zero is unknown
     per_degree: float = 0.0  # the uncertainty of the temperature correction
     corrected_from: float = -np.inf  # when that correction begins
+    wandering: Wandering | None = None  # where none is learnt, a scatter is assumed
 
 
 def bin_edges(stages: Floats, breaks: Sequence[float], end: float) -> Floats:
@@ -93,7 +96,15 @@ def observe(
     noise = 2 * max(float(np.sqrt(np.mean(left**2))) / errors.unit, _SCATTER)
     travelled = np.maximum.accumulate(strain) - np.minimum.accumulate(strain)
     walk = _DRIFT**2 * (times - times[0]) / YEAR + _MODEL_ERROR**2 * travelled / (100 * MICROSTRAIN)
-    covariance = np.minimum.outer(walk, walk) + np.diag(_SCATTER**2 + noise**2 / counts)
+    covariance = np.minimum.outer(walk, walk) + np.diag(noise**2 / counts)
+    if errors.wandering:
+        # A bin's width is twice the way from its middle to its nearer end, so none overlap.
+        first = np.searchsorted(index, np.arange(len(times)))
+        ends = hours[usable][first], hours[usable][first + counts - 1]
+        widths = 2 * np.minimum(times - ends[0], ends[1] - times) + HOUR
+        covariance += errors.wandering.own_covariance(times, widths)
+    else:
+        covariance += _SCATTER**2 * np.eye(len(times))
     covariance += _SEASONAL**2 * np.cos(2 * np.pi * np.subtract.outer(times, times) / YEAR)
     covariance += (_PER_DEGREE**2 + errors.per_degree**2) * np.outer(warmth - 15, warmth - 15)
     uncorrected = _PER_DEGREE_UNCORRECTED * (warmth - 15) * (times < errors.corrected_from)

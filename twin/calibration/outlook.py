@@ -132,7 +132,9 @@ def _joints(
     variance = np.array([np.sum(s @ calibration.covariance * s, axis=-1) for s in slopes])
     now = min(int(np.searchsorted(times, calibration.last_reading or -np.inf)), len(times) - 1)
     unseen = (values - values[:, now, None]) * (times > times[now])[:, None]
-    variance += (_ERROR_OF_LOSS * (values - values[:, :1])) ** 2 + _ERROR_FLOOR**2
+    # The furthest that it has been, since a repair that restores the stress mends no error.
+    moved = np.maximum.accumulate(np.abs(values - values[:, :1]), axis=1)
+    variance += (_ERROR_OF_LOSS * moved) ** 2 + _ERROR_FLOOR**2
     deviations = np.sqrt(variance + (_ERROR_OF_FORECAST * unseen) ** 2)
     for index, joint in enumerate(bridge.joints):
         value, deviation = values[..., index], deviations[..., index]

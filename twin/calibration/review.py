@@ -13,7 +13,7 @@ from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
 from twin.calibration.drifts import Drift, worst_drift
 from twin.calibration.fit import Fit, fit
-from twin.calibration.gauges import gauge_observations
+from twin.calibration.gauges import gauge_observations, grouted_cells
 from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.load_cells import CellBaseline
 from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
@@ -69,6 +69,7 @@ def review(
     drops = {
         cell.id: load_cells.screen_cell(bridge, evidence, cell, prior[cell.id]) for cell in cells
     }
+    evidence.left_out += grouted_cells(bridge, evidence)
     force_changes = {name: since for name, since in drops.items() if since is not None}
     # A lost tendon, a load test or an event moves the strains too; they go on from a new zero.
     breaks = [*force_changes.values(), *known]
@@ -79,14 +80,14 @@ def review(
     for name in uncalibrated:
         if (since := normals.unsettled_since(name)) is not None:
             evidence.leave_out(name, "it has shifted, too lately to be judged", since + DAY, np.inf)
-    thermal = thermal_responses(bridge, evidence, prior, stages)
+    thermal = thermal_responses(bridge, evidence, normals)
 
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
     fitted: Fit | None = None
     while True:
         observed = [
-            *gauge_observations(bridge, evidence, prior, thermal, stages, breaks),
+            *gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks),
             *from_tests,
         ]
         fitted = fit(model, parameters, observed, stiffness, fitted.point if fitted else None)
@@ -97,7 +98,6 @@ def review(
         if drift is None:
             break
         _set_aside(evidence, drift, force_changes)
-        thermal = thermal_responses(bridge, evidence, prior, stages)
 
     ensemble = parameters.ensemble(fitted.point)
     gauges = tuple(

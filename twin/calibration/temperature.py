@@ -1,4 +1,4 @@
-"""Temperature is separated first, from changes that are too quick to be creep."""
+"""The wires' responses to the weather, and the thermal expansion of each concrete from them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,17 +10,16 @@ from twin.analysis.elastic import ElasticMember
 from twin.analysis.factors import Ensemble
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.sensors import SectionThermometer, SectionWire
+from twin.bridge.sensors import SectionWire
 from twin.calibration.probes import role_of
 from twin.health.evidence import Evidence
-from twin.sensing.statistics import mean, scatter
-from twin.sensing.trace import Trace
-from twin.units import HOUR, MICROSTRAIN
+from twin.normal.normals import Normals
+from twin.normal.weather import HUMIDITY, INPUTS, OWN, SEASON, Weather
+from twin.units import MICROSTRAIN
 
-_MOST_THERMOMETERS = 4
-_COVERAGE = 0.9  # of a gauge's readings, that a thermometer must have to be used
-_LAG = 24  # hours
-_FEWEST_CHANGES = 5
+# The season is left to the fit, which can weigh it against creep.
+_SEASON = np.isin(np.arange(len(INPUTS)), SEASON)
+_TEMPERATURES = ~np.isin(np.arange(len(INPUTS)), [*HUMIDITY, *SEASON])
 _RESPONSE = 4 * MICROSTRAIN  # per °C: how large a coefficient may be
 _UNIFORM_ERROR = 0.4 * MICROSTRAIN  # per °C: few thermometers give only a rough profile
 _EXPANSION = 1.5 * MICROSTRAIN  # per °C: the scatter of a concrete's expansion about the file's
@@ -28,8 +27,8 @@ _EXPANSION = 1.5 * MICROSTRAIN  # per °C: the scatter of a concrete's expansion
 
 @dataclass(frozen=True)
 class ThermalResponse:
-    hourly: Floats  # NaN where a thermometer is missing
-    temperature: Floats  # the mean of the thermometers used
+    hourly: Floats  # NaN where no thermometer gives the weather
+    temperature: Floats  # its own, with gaps bridged
     uniform: float  # the strain for 1 °C everywhere
     uniform_deviation: float
 
@@ -39,54 +38,23 @@ def joining_time(bridge: Bridge) -> float:
 
 
 def thermal_responses(
-    bridge: Bridge, evidence: Evidence, expected: Mapping[str, Trace], stages: Floats
+    bridge: Bridge, evidence: Evidence, normals: Normals
 ) -> dict[str, ThermalResponse]:
-    """By gauge: its changes from one day to the next, regressed on the nearest thermometers'."""
-    hours = evidence.record.hours
-    last_stage = np.append(-np.inf, stages)[np.searchsorted(stages, hours)]
-    calm = (hours - last_stage)[_LAG:] > 3 * _LAG * HOUR
-    calm &= hours[_LAG:] > joining_time(bridge)
-    responses = {}
-    for gauge in evidence.bridge.sensors:
-        if isinstance(gauge, SectionWire):
-            residual = evidence.hourly[gauge.id] - expected[gauge.id].at(hours)
-            responses[gauge.id] = _regressed(residual, _temperatures(evidence, gauge), calm)
+    """By wire: its response to the weather, as the screening learnt it."""
+    weather, responses = Weather(bridge, evidence.record.hours, evidence.hourly), {}
+    all_slopes, covariances = normals.learner.responses()
+    for gauge in bridge.sensors_of(SectionWire):
+        inputs, index = weather.inputs(gauge), normals.channels.index(gauge.id)
+        slopes, covariance = all_slopes[index, :-1], covariances[index, :-1, :-1]
+        warmed = _TEMPERATURES & inputs.any(axis=0)
+        deviation = _RESPONSE
+        if warmed.any() and normals.wander(gauge.id):
+            variance = normals.learner.squares[index] * covariance[warmed][:, warmed].sum()
+            deviation = min(float(np.sqrt(variance)), _RESPONSE)
+        hourly = np.where(weather.known, inputs[:, ~_SEASON] @ slopes[~_SEASON], np.nan)
+        uniform = float(slopes[warmed].sum())
+        responses[gauge.id] = ThermalResponse(hourly, inputs[:, OWN].copy(), uniform, deviation)
     return responses
-
-
-def _temperatures(evidence: Evidence, gauge: SectionWire) -> Floats:
-    """(hours, thermometers)."""
-    read = np.isfinite(evidence.hourly[gauge.id])
-    nearest = sorted(
-        (evidence.bridge.sensors_of(SectionThermometer)),
-        key=lambda s: (s.line != gauge.line, abs(s.x - gauge.x), abs(s.height - gauge.height)),
-    )
-    columns: list[Floats] = []
-    for thermometer in nearest if read.any() else ():
-        column = evidence.hourly[thermometer.id]
-        if len(columns) < _MOST_THERMOMETERS and np.isfinite(column[read]).mean() >= _COVERAGE:
-            columns.append(column)
-    return np.array(columns).reshape(-1, len(read)).T
-
-
-def _regressed(residual: Floats, temperatures: Floats, calm: np.ndarray) -> ThermalResponse:
-    x, y = temperatures[_LAG:] - temperatures[:-_LAG], residual[_LAG:] - residual[:-_LAG]
-    usable = calm & np.isfinite(y) & np.isfinite(x).all(axis=1)
-    x, y, count = x[usable], y[usable], temperatures.shape[1]
-    overall = mean(temperatures, axis=1) if count else np.zeros(len(residual))
-    if not count or len(y) < _FEWEST_CHANGES:
-        return ThermalResponse(np.zeros(len(residual)), overall, 0.0, _RESPONSE)
-    per_day = max(len(y) / len(np.unique(np.flatnonzero(usable) // 24)), 1.0)
-    errors = y
-    for _ in range(3):  # trimming steps and spikes; the hours of a day count as one reading
-        noise = max(scatter(errors), 0.1 * MICROSTRAIN)
-        kept = np.abs(errors - np.median(errors)) <= 4 * noise
-        weight = 1 / (noise**2 * per_day)
-        covariance = np.linalg.inv(weight * x[kept].T @ x[kept] + np.eye(count) / _RESPONSE**2)
-        coefficients = covariance @ (weight * x[kept].T @ y[kept])
-        errors = y - x @ coefficients
-    deviation = float(np.sqrt(covariance.sum()))
-    return ThermalResponse(temperatures @ coefficients, overall, coefficients.sum(), deviation)
 
 
 def thermal_expansions(

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
+from twin.analysis.parameters import Parameters
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.calibration.review import Review, review
@@ -55,6 +56,8 @@ def review_end_day(bridge: MonitoredBridge, days: tuple[int, int] | None, as_of:
 
 class Archive(ABC):
     """The service reads it from the store; backtests and benchmarks hold it in memory."""
+
+    parameters: Parameters | None = None  # in place of all, as when a benchmark withholds a model
 
     def __init__(
         self,
@@ -121,5 +124,5 @@ class Archive(ABC):
         earlier, standing = self._last("review"), []
         if earlier and earlier.described == self._described and earlier.end <= record.end:
             standing = [change for change in earlier.findings.changes if not change.learnt]
-        reviewed = review(self.bridge, record, self.tests, standing=standing)
+        reviewed = review(self.bridge, record, self.tests, self.parameters, standing)
         return replace(reviewed, described=self._described)

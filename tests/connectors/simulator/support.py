@@ -1,4 +1,4 @@
-"""Simulated feeds of the mockup, as tables."""
+"""Simulated feeds of the mockup with quiet gauges, as tables."""
 
 from functools import cache
 
@@ -18,7 +18,7 @@ def day(count):
 
 @cache
 def healthy():
-    return Feed(BRIDGE, SEED)
+    return Feed(BRIDGE, SEED, quiet=True)
 
 
 def table(batches):

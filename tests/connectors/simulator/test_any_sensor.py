@@ -50,7 +50,7 @@ LATER = TIMES >= AT
 
 
 def read(scenario=None, bridge=ALONE, times=TIMES):
-    return pd.DataFrame(Feed(bridge, 3, scenario, quiet=False).readings(times))
+    return pd.DataFrame(Feed(bridge, 3, scenario).readings(times))
 
 
 def converted(scenario=None, bridge=ALONE, times=TIMES):
@@ -105,7 +105,7 @@ def test_a_kind_that_the_simulator_has_never_heard_of_is_simulated_in_its_range(
 
 
 def test_real_wander_and_outages_do_not_depend_on_how_the_feed_is_cut():
-    feed = Feed(ALONE, 3, quiet=False)
+    feed = Feed(ALONE, 3)
     whole = table(feed.batches(START, START + 250 * DAY, 3 * HOUR, 0.1))
     cuts = START + DAY * np.array([[100.3, 250], [0, 7.77], [7.77, 100.3]])
     assert table(b for span in cuts for b in feed.batches(*span, 3 * HOUR, 0.1)).equals(whole)
@@ -113,13 +113,13 @@ def test_real_wander_and_outages_do_not_depend_on_how_the_feed_is_cut():
 
 def test_long_outages_last_days_and_never_hide_a_scenario():
     def outages(scenario=None, **options):
-        feed = Feed(ALONE, 3, scenario, quiet=False, **options)
+        feed = Feed(ALONE, 3, scenario, **options)
         return list(feed.outages.long_ones(START, START + 10 * YEAR))
 
     spans = np.array(outages())
     assert len(spans) == approx(10 * 365 / 120, abs=2)
     assert np.diff(spans).min() >= DAY and 8 * DAY < np.diff(spans).max() <= 10 * DAY
-    assert not list(Feed(ALONE, 3, quiet=False).batches(spans[2, 0], spans[2, 1]))
+    assert not list(Feed(ALONE, 3).batches(spans[2, 0], spans[2, 1]))
     assert outages(Scenario(at=spans[2].mean())) == [*map(tuple, np.delete(spans, 2, axis=0))]
     assert not outages(outages=False)
 

@@ -32,7 +32,7 @@ def years():
 def test_a_seed_gives_the_same_feed_and_another_seed_another():
     first, again, other = (
         table(feed.batches(day(10), day(12)))
-        for feed in (healthy(), Feed(BRIDGE, SEED), Feed(BRIDGE, SEED + 1))
+        for feed in (Feed(BRIDGE, SEED), Feed(BRIDGE, SEED), Feed(BRIDGE, SEED + 1))
     )
     assert list(first) == sorted(sensor.id for sensor in BRIDGE.sensors)
     assert first.equals(again)

@@ -20,7 +20,7 @@ MICROSTRAIN_PER_DIGIT = 3.304 * 0.98
 
 
 def feed(name, severity=None, target=None, bridge=BRIDGE):
-    return Feed(bridge, SEED, SCENARIOS[name](bridge, AT, severity, target))
+    return Feed(bridge, SEED, SCENARIOS[name](bridge, AT, severity, target), quiet=True)
 
 
 def read(source, times):
@@ -42,7 +42,7 @@ def with_a_gauge_at_the_break(grouted):
     bridge = parse_bridge(document)
     broken = feed("tendon-loss", 0.5, bridge=bridge)
     assert broken.scenario.tendon_loss[1].x == approx(bridge.sensor("BREAK").x)
-    return broken, Feed(bridge, SEED)
+    return broken, Feed(bridge, SEED, quiet=True)
 
 
 def test_an_unbonded_tendon_loses_its_force_from_end_to_end():

@@ -35,6 +35,7 @@ def monitored(tmp_path_factory):
         MOCKUP_FILE.with_name(f"{BRIDGE}.toml").read_bytes()
     )
     options = ("--scenario", "tendon-loss", "--days", 70, "--every", "6 hour", "--trucks", 1)
+    options += ("--quiet-gauges",)
     run = spanwatch("simulate", BRIDGE, "-o", folder / "feed", *options, "--site", folder)
     assert run.returncode == 0, run.stderr
     with Influxd(tmp_path_factory.mktemp("influxd")) as influx:

@@ -14,6 +14,7 @@ def monitored_folder(tmp_path_factory):
     """The mockup after a simulated summer, in which a third of one tendon was lost."""
     folder = make_site(tmp_path_factory.mktemp("pages") / "site", UNBONDED)
     scenario = ("--scenario", "tendon-loss", "--severity", "0.33", "--at", "2006-07-10")
+    scenario += ("--quiet-gauges",)
     feed = folder.parent / "feed"
     done = spanwatch(
         "simulate", "vt-mockup", "-o", feed, "--until", "2006-08-01", *scenario, cwd=folder

@@ -10,7 +10,9 @@ from twin.bridge import parse_bridge
 
 
 def trucks(bridge, start, days, scenario=None):
-    batches = Feed(bridge, 1, scenario).batches(start, start + days * DAY, DAY, trucks_per_day=12)
+    batches = Feed(bridge, 1, scenario, quiet=True).batches(
+        start, start + days * DAY, DAY, trucks_per_day=12
+    )
     return [batch for batch in batches if batch.rate_hz]
 
 

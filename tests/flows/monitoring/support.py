@@ -30,7 +30,7 @@ DUTY = '[notify.duty]\ntopic = "duty"\nseverity = "warning"\n'
 
 @cache
 def feed():
-    return Feed(BRIDGE, seed=3)
+    return Feed(BRIDGE, seed=3, quiet=True)
 
 
 @cache

@@ -47,7 +47,7 @@ def without(text, start, end):
 
 
 def run_and_report(folder, text):
-    feed = Feed(parse_bridge(tomllib.loads(text)), seed=3)
+    feed = Feed(parse_bridge(tomllib.loads(text)), seed=3, quiet=True)
     rows = feed.batches(START, NOW - 3 * DAY, trucks_per_day=0)
     site = new_site(folder, text, [*rows, *feed.batches(NOW - 3 * DAY, NOW)])
     (outcome,) = monitor_batch(site, [ID], Job(NOW))

@@ -1,5 +1,6 @@
 """The fit, on models simple enough to have an answer of their own."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -57,6 +58,30 @@ def test_a_linear_gaussian_problem_gives_the_conditional_normal(start):
     gain = design.T @ np.linalg.inv(design @ design.T + errors)
     assert found.point == approx(gain @ np.append(values, target), abs=1e-8)
     assert found.covariance == approx(np.eye(3) - gain @ design, abs=1e-8)
+
+
+def test_errors_that_gauges_share_give_the_normal_of_their_joint_covariance():
+    generator = np.random.default_rng(2)
+    modes, values = generator.normal(0, 0.1, (3, 8, 2)), generator.normal(0.3, 0.1, (3, 8))
+    modes[2] = 0  # as for a load cell, which is given none
+    gauges = [observed(each)[0] for each in values]
+    gauges[:2] = [replace(gauges[n], shared=gauges[n].whitener @ modes[n]) for n in range(2)]
+    found = fit(model(linear), PARAMETERS, gauges, NO_ROWS)
+
+    design = np.tile(np.column_stack([0.35 + 0 * TIMES, 0.5 * TIMES / 8, 0 * TIMES]), (3, 1))
+    errors = np.kron(np.eye(3), NOISE) + np.vstack(modes) @ np.vstack(modes).T
+    gain = design.T @ np.linalg.inv(design @ design.T + errors)
+    assert found.point == approx(gain @ values.ravel(), abs=1e-8)
+    assert found.covariance == approx(np.eye(3) - gain @ design, abs=1e-8)
+
+
+def test_two_concretes_lean_toward_the_same_other_model_and_that_alone_informs_nothing():
+    shares = [("creep model", f"{of} as {to}") for to in ("a", "b") for of in ("deck", "girder")]
+    parameters = Parameters((*shares, *FACTORS), np.ones(7))
+    found = fit(model(linear), parameters, [], (np.empty((0, 7)), np.empty(0)))
+    assert np.diag(found.covariance) == approx(1)
+    assert np.argwhere(np.triu(found.covariance, 1) > 1e-9).tolist() == [[0, 1], [2, 3]]
+    assert not Calibration(parameters, found.point, found.covariance, {}, ()).informed
 
 
 def test_a_nonlinear_problem_ends_at_scipys_minimum():

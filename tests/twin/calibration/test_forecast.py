@@ -15,6 +15,7 @@ from twin.bridge import parse_bridge
 from twin.calibration.calibration import Calibration
 from twin.calibration.outlook import JointOutlook, look_ahead
 from twin.checks.precompression import precompression_check
+from twin.checks.registry import entry
 from twin.units import MPA, PSI, YEAR
 
 BRIDGE = parse_bridge(mockup_document() | {"service_life": "75 year"})
@@ -60,7 +61,8 @@ def test_the_reason_gives_the_date_and_the_chance():
 )
 def test_a_warning_comes_ten_years_before_the_limit(years, status):
     result = check(falling(), years)
-    assert (result.status, bool(result.advice)) == (status, status != "ok")
+    assert result.status == status
+    assert entry(result.check).advice
     assert result.value == approx((200 - 2.5 * years) * PSI / MPA)
     assert result.since == (approx(year(40), abs=1) if status == "critical" else None)
 
@@ -103,14 +105,15 @@ def test_the_interval_and_the_probability_agree_with_sampling_the_posterior():
     joint = look_ahead(bridge, calibration).joints[1]
 
     member = build_member(bridge, "G1", bridge.joints[1].x)
-    history = analyse(member, year(30), calibration.draws(100), 4)
+    history = analyse(member, year(30), calibration.draws(400), 4)
     faces = [-history.stress("deck", height) for height in history.faces("deck")]
     first, last = np.min([history.at(face, [year(0), year(30)]) for face in faces], axis=0).T[0]
     value, low, high = joint.at(year(30))
     assert value == approx(np.median(last), abs=0.25 * last.std())
     # The model's own error is added to the sample's: 4 psi, and 7% and 10% of the loss.
     loss = np.median(first - last)
-    deviation = np.sqrt(last.var() + (4 * PSI) ** 2 + (0.07**2 + 0.10**2) * loss**2)
+    spread = np.ptp(np.percentile(last, [5, 95])) / (2 * norm.ppf(0.95))
+    deviation = np.sqrt(spread**2 + (4 * PSI) ** 2 + (0.07**2 + 0.10**2) * loss**2)
     assert high - low == approx(2 * norm.ppf(0.95) * deviation, rel=0.15)
     below = norm(value, (value - low) / norm.ppf(0.95)).cdf(joint.limit)
     assert joint.probability_by(year(0), year(30)) == approx(below, abs=0.005)

@@ -23,7 +23,7 @@ def feed(grouted):
     if not grouted:
         for tendon in document["deck"]["tendons"]:
             del tendon["grouted"]
-    return Feed(parse_bridge(document), seed=3)
+    return Feed(parse_bridge(document), seed=3, quiet=True)
 
 
 def day(count):

@@ -38,7 +38,7 @@ def day(count):
 
 
 def monitored(on, first, last):
-    return Offline(Feed(on, SEED), day(first), day(last))
+    return Offline(Feed(on, SEED, quiet=True), day(first), day(last))
 
 
 def true(offline, sensor, instants):

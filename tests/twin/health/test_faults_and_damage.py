@@ -44,7 +44,7 @@ def day(count):
 
 
 def run(scenario=None, until=300, on=None):
-    return Offline(Feed(on or bridge(), SEED, scenario), day(0), day(until))
+    return Offline(Feed(on or bridge(), SEED, scenario, quiet=True), day(0), day(until))
 
 
 def judged(offline, until=300, reviewed=None):
