@@ -127,8 +127,8 @@ def dates(healthy: Replay, sensors: Sequence[Sensor], allowed: int) -> list[floa
     read = np.intersect1d(own, warmth)
     needed = [*range(STEP_DAYS + 1), allowed]
     fair = [day for day in read[_SETTLED_DAYS:] if np.isin(np.add(day, needed), read).all()]
-    chosen = (
-        np.unique(np.linspace(0, len(fair) - 1, _MOST_DATES).round().astype(int)) if fair else []
+    chosen = np.unique(
+        np.linspace(0, len(fair) - 1, min(_MOST_DATES, len(fair))).round().astype(int)
     )
     return [(fair[index] + (turn * 0.37 + 0.1) % 1) * DAY for turn, index in enumerate(chosen)]
 

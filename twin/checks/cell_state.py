@@ -1,6 +1,6 @@
 """The force on a load cell against the twin's, and the loss that it implies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from twin.calibration.review import Review
 from twin.checks.result import Status
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault
-from twin.health.state import SensorHealth
+from twin.sensing.samples import Samples
 from twin.sensing.statistics import Z_90, median, start_of_last_run
-from twin.units import DAY, HOUR
+from twin.units import DAY, HOUR, NANOSECONDS
 
 DEVIATION = 0.008  # of the force: temperature, and the model's error
-_LASTING, _NOTHING_LEFT = 3 * HOUR, 0.9
+_LASTING, _LASTING_READINGS = 3 * HOUR, 3
+_NOTHING_LEFT = 0.9
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class CellState:
     lasting_shortfall: float  # since it left the model, which one reading would not give
     since: float
     sudden: bool
+    doubtful: bool = False  # a drop that a cell known to be faulty has only just shown
 
     @property
     def shortfall(self) -> float:
@@ -80,13 +82,19 @@ def cell_status(bridge: Bridge, state: CellState) -> Status:
 
 
 def is_alarming(bridge: Bridge, state: CellState) -> bool:
-    return cell_status(bridge, state) in ("warning", "critical")
+    return not state.doubtful and cell_status(bridge, state) in ("warning", "critical")
 
 
-def is_doubtful(state: CellState, health: SensorHealth) -> bool:
-    """A drop that a faulty cell has only just shown. One that lasts, or is to nothing, counts."""
-    lasting = state.at - state.since >= _LASTING
-    return health.is_faulty and not lasting and state.shortfall < _NOTHING_LEFT
+def as_of_a_faulty_cell(state: CellState, lately: Samples) -> CellState:
+    """Its drop is `doubtful` until further readings bear it out, unless it is to nothing.
+
+    `lately` are its latest converted readings, as they came.
+    """
+    drop = state.expected - state.force
+    low = np.abs(lately.values - lately.values[-1:]) < drop / 2
+    times = lately.times[start_of_last_run(low) :] / NANOSECONDS
+    borne_out = len(times) >= _LASTING_READINGS or (len(times) > 1 and np.ptp(times) >= _LASTING)
+    return replace(state, doubtful=not borne_out and state.shortfall < _NOTHING_LEFT)
 
 
 def gain_fault(bridge: Bridge, state: CellState) -> Fault | None:

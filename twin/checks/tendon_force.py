@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from twin.bridge import Bridge
 from twin.bridge.sensors import TendonCell
 from twin.calibration.load_cells import SUDDEN
-from twin.checks.cell_state import DEVIATION, CellState, cell_status, is_alarming, is_doubtful
+from twin.checks.cell_state import DEVIATION, CellState, cell_status, is_alarming
 from twin.checks.result import CheckResult
 from twin.checks.situation import Situation
 from twin.health.state import SensorHealth
@@ -30,11 +30,9 @@ def tendon_check(
     """None before stressing, and for a grouted tendon unless its anchorage has lost force."""
     tendon = bridge.tendon(cell.tendon)
     alarming = state is not None and is_alarming(bridge, state)
-    doubtful = state is not None and alarming and is_doubtful(state, health)
-    alarming &= not doubtful
     if as_of < tendon.stressed or (tendon.is_grouted(as_of) and not alarming):
         return None
-    if state is None or doubtful or not (alarming or health.health in _STILL_READING):
+    if state is None or state.doubtful or not (alarming or health.health in _STILL_READING):
         why = health.reason or "it has sent no reading since the tendon was stressed"
         reason = f"Load cell {cell.id} gives no evidence: {why}."
         return CheckResult(

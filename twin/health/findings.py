@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from math import inf
 
-from twin.bridge.sensors import Sensor
+from twin.bridge.sensors import BaseSensor
 from twin.health.state import Health
 from twin.stored import Fields, stored
 
@@ -42,7 +42,7 @@ class Findings:
     changes: list[StructuralChange] = field(default_factory=list)
 
 
-def service_period(sensor: Sensor, instant: float) -> tuple[float, float]:
+def service_period(sensor: BaseSensor, instant: float) -> tuple[float, float]:
     """From the replacement or re-zeroing before `instant` to the one after it."""
     times = [change.at for change in sensor.changes]
     start = max((at for at in times if at <= instant), default=-inf)

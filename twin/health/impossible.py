@@ -32,7 +32,7 @@ def _excursions(values: Floats, jump: float, start: int = 1) -> Iterator[tuple[i
         return
     # An hour's mean may hold part of a jump, so each value is held against the two before it.
     before = values[np.maximum(np.arange(len(values)) - [[1], [2]], 0)]
-    for index in np.flatnonzero((np.abs(values - before) > jump).any(axis=0)):
+    for index in np.flatnonzero((np.abs(values - before) > jump).any(axis=0)).tolist():
         if index >= start:
             level = values[max(index - 2, start - 1)]
             back = np.flatnonzero(np.abs(values[index:] - level) < jump / 2)
@@ -70,9 +70,9 @@ def _screen(
 ) -> None:
     show, start = (
         sensor.display(evidence.bridge.display_units),
-        max(np.searchsorted(times, since), 1),
+        max(int(np.searchsorted(times, since)), 1),
     )
-    for first, end in _excursions(values, sensor.jump_size, int(start)):
+    for first, end in _excursions(values, sensor.jump_size, start):
         size = values[min(first + 1, end - 1)] - values[max(first - 2, 0)]
         reason = f"it jumped by {show(size)}, which no structure could do"
         onset, hours = float(times[first] - HOUR / 2), evidence.record.hours

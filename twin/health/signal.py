@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from twin.arrays import Floats, Mask
-from twin.bridge.sensors import Sensor
+from twin.bridge.sensors import Sensor, Thermometer
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault
 from twin.health.state import Health
@@ -53,7 +53,7 @@ def screen_signals(evidence: Evidence, lively: Collection[str]) -> None:
         if not (days := np.flatnonzero(entries["received"])).size:
             continue
         apart = wild.get(sensor.id, np.zeros(24 * record.days, bool))
-        symptoms = list(_symptoms(record, sensor, days, apart, lively))
+        symptoms = list(_symptoms(evidence, sensor, days, apart, lively))
         if found := next((symptom for symptom in symptoms if symptom.stands), None):
             first = days[min(start_of_last_run(found.days), len(days) - 1)]
             since = float(record.day_starts[first])
@@ -72,9 +72,10 @@ def screen_signals(evidence: Evidence, lively: Collection[str]) -> None:
 
 
 def _symptoms(
-    record: Record, sensor: Sensor, days: np.ndarray, apart: Mask, lively: Collection[str]
+    evidence: Evidence, sensor: Sensor, days: np.ndarray, apart: Mask, lively: Collection[str]
 ) -> Iterator[_Symptom]:
     """`apart` are the hours at which a thermometer was far from all the others."""
+    record = evidence.record
     entries = record.entries[sensor.id][days]
     hours_read = np.maximum(np.isfinite(entries["hourly"]).sum(axis=1), 1)
     share_apart = apart.reshape(-1, 24)[days].sum(axis=1) / hours_read
@@ -82,7 +83,7 @@ def _symptoms(
         entries["received"] - entries["implausible"]
     )
     mostly = 2 * impossible > entries["received"]
-    spiking = _spiking((entries["spikes"] + impossible) * ~mostly, entries["received"])
+    spiking = _spiking(entries["spikes"] + impossible, entries["received"], mostly)
     week = slice(-_SPIKE_DAYS, None)
     comes_and_goes = spiking[-1] and (~mostly[week] & (impossible[week] > 0)).sum() >= 2
     if comes_and_goes and impossible[week].sum() > entries["spikes"][week].sum():
@@ -95,8 +96,8 @@ def _symptoms(
     yield _Symptom("out-of-range", reason, mostly, bool(mostly[-1] or lately))
     stuck = _stuck(sensor, entries, lively)
     yield _Symptom("stuck", "its reading has not changed at all for days", stuck, stuck[-1])
-    if sensor.temperature and sensor.reading == "microstrain":
-        frozen = _frozen(sensor, entries, record.entries[sensor.temperature]["hourly"][days])
+    if sensor.reading == "microstrain" and (own := _own_thermometer(evidence, sensor, days)):
+        frozen = _frozen(sensor, entries, record.entries[own]["hourly"][days])
         reason = "its strain is exactly a multiple of its temperature, so its wire is frozen"
         yield _Symptom("stuck", reason, frozen, frozen[-1])
     yield _Symptom("spiking", "it gives spikes or bursts, day after day", spiking, spiking[-1])
@@ -128,6 +129,20 @@ def _stuck(sensor: Sensor, entries: np.ndarray, lively: Collection[str]) -> Mask
     return np.asarray(long[run])
 
 
+def _own_thermometer(evidence: Evidence, sensor: Sensor, days: np.ndarray) -> str | None:
+    """The one that the file names, or else the one whose last days are most like the sensor's."""
+    names = [thermometer.id for thermometer in evidence.bridge.sensors_of(Thermometer)]
+    if sensor.temperature or not names:
+        return sensor.temperature
+    entries, last = evidence.record.entries, days[-_STUCK_DAYS:]
+    series = np.array(
+        [entries[name]["hourly"][last].ravel() for name in (sensor.id, *names)], float
+    )
+    changes = np.nan_to_num(np.diff(series))
+    likeness = (changes[1:] @ changes[0]) ** 2 / np.maximum(np.sum(changes[1:] ** 2, axis=1), 1e-9)
+    return names[int(np.argmax(likeness))]
+
+
 def _frozen(sensor: Sensor, entries: np.ndarray, temperatures: Floats) -> Mask:
     """A vendor's correction for temperature keeps the reading of a dead wire moving."""
     frozen = np.zeros(len(entries), bool)
@@ -147,10 +162,13 @@ def _frozen(sensor: Sensor, entries: np.ndarray, temperatures: Floats) -> Mask:
     return np.asarray(np.convolve(exact, np.ones(_STUCK_DAYS)) > 0)
 
 
-def _spiking(wild: Floats, received: Floats) -> Mask:
-    """From the first spike of a bad week until a week passes without enough of them."""
+def _spiking(wild: Floats, received: Floats, mostly: Mask) -> Mask:
+    """From the first spike of a bad week until a week passes without enough of them.
+
+    Days on end that are `mostly` impossible are one spell, and so count as one day.
+    """
+    fresh = (wild > 0) & ~np.append(False, mostly[:-1])
     spikes, days, readings = (
-        np.convolve(counts, np.ones(_SPIKE_DAYS))[: len(wild)]
-        for counts in (wild, wild > 0, received)
+        np.convolve(counts, np.ones(_SPIKE_DAYS))[: len(wild)] for counts in (wild, fresh, received)
     )
     return np.asarray((spikes >= np.maximum(_SPIKES, _SPIKE_SHARE * readings)) & (days >= 2))

@@ -18,6 +18,7 @@ Health = Literal[
     "clock-shifted",
     "wire-failed",  # a load cell that still reads on its other wires
 ]
+_WRONG = ("stuck", "spiking", "drifting", "stepped", "out-of-range")
 
 
 @stored("SensorHealth")
@@ -35,11 +36,12 @@ class SensorHealth:
     smallest_step: float | None = None
     smallest_trend: float | None = None  # over 30 days
     unit: str = ""
+    was_faulty: bool = False  # before it fell silent, or because its thermometer is
 
     @property
     def is_faulty(self) -> bool:
         """Whether it gives readings that are known to be wrong."""
-        return self.health in ("stuck", "spiking", "drifting", "stepped", "out-of-range")
+        return self.was_faulty or self.health in _WRONG
 
 
 @stored("LeftOut")

@@ -85,6 +85,9 @@ def sensor_health(
             or _unusable(evidence, sensor)
         )
         verdict = _verdict(sensor, contact, fault)
+        masked = (faults.get(name or "") for name in (sensor.id, sensor.temperature))
+        if not verdict.is_faulty and any(each and each.kind in PASSING for each in masked):
+            verdict = replace(verdict, was_faulty=True)
         if not fault and sensor.watched_by and not why_not_watched(normals, sensor, evidence):
             step, trend = (size / sensor.quantity.size for size in normals.smallest_found(sensor))
             verdict = replace(verdict, smallest_step=step, smallest_trend=trend)

@@ -68,10 +68,14 @@ def _twin_state(
     cells: Mapping[str, CellState | None],
     health: Mapping[str, SensorHealth],
 ) -> TwinState:
+    cells = dict(cells)
+    for name, state in cells.items():
+        if state and health[name].is_faulty and cell_state.is_alarming(bridge, state):
+            lately = archive.readings(state.cell, state.at - bridge.monitoring.stale_after)
+            cells[name] = cell_state.as_of_a_faulty_cell(state, lately)
     by_tendon: dict[str, TendonLoss] = {}
     for state in sorted(filter(None, cells.values()), key=lambda state: state.lasting_shortfall):
-        loss = cell_state.inferred_loss(bridge, state)
-        if loss and not cell_state.is_doubtful(state, health[state.cell.id]):
+        if loss := cell_state.inferred_loss(bridge, state):
             by_tendon[state.cell.tendon] = loss
     losses = tuple(sorted(by_tendon.items()))
     unbonded = [

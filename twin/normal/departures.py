@@ -67,7 +67,7 @@ def departures(
     """`earlier`, and those whose evidence is complete from `first_day` on, in order of time."""
     judge = _Judge(bridge, sensors, levels, list(earlier))
     by_scale = {scale: shifts(levels, scale) for scale in scales}
-    for row in np.flatnonzero(levels.days >= first_day):
+    for row in np.flatnonzero(levels.days >= first_day).tolist():
         for scale, found in by_scale.items():
             if (np.abs(found.score[row]) >= _RETURN_SCORE).any():
                 judge.day(row, scale, found)
@@ -110,7 +110,7 @@ class _Judge:
             ]
             add(STRAIN_CHECK, together)
         else:
-            for channel in np.flatnonzero(alone & self.is_strain):
+            for channel in np.flatnonzero(alone & self.is_strain).tolist():
                 add(STRAIN_CHECK, [channel], is_alone=True)
         if (moved := np.flatnonzero(alone & ~self.is_strain)).size:
             add("unexplained-movement", moved)
@@ -160,9 +160,9 @@ class _Judge:
             return {self.sensors[channel].id: float(figures[row, channel]) for channel in channels}
 
         since, found = shift.onset[row, channels[0]], self.levels.days[row] + 1
-        figures = map(by_sensor, (shift.size, shift.before, shift.after))
+        sizes, before, after = map(by_sensor, (shift.size, shift.before, shift.after))
         return Departure(
-            check, float(since * DAY), float(found * DAY), scale.sudden, alone, *figures
+            check, float(since * DAY), float(found * DAY), scale.sudden, alone, sizes, before, after
         )
 
     def _ended(self, departure: Departure, row: int, shift: Shifts, end: float) -> Departure:

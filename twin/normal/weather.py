@@ -15,6 +15,7 @@ from twin.bridge.sensors import (
     SectionThermometer,
     Thermometer,
 )
+from twin.bridge.sensors.weather import TemperatureSensor
 from twin.sensing.statistics import daily_means, median
 from twin.units import YEAR
 
@@ -59,7 +60,7 @@ class Weather:
     @cached_property
     def known(self) -> Mask:
         """The hours that have a temperature. On a bridge with no thermometer, all count."""
-        if self._bridge.sensors_of(Thermometer) or self._bridge.sensors_of(AirThermometer):
+        if self._bridge.sensors_of(TemperatureSensor):
             return np.asarray(np.isfinite(self._overall))
         return np.ones(len(self._hours), bool)
 

@@ -87,7 +87,7 @@ class Service(RuleBasedStateMachine):
         self.now, self.clock_error, self.file = NOW, 0.0, "sound"
         patch.setattr(time, "time", lambda: self.now + self.clock_error)
         self.loss, self.read_at, self.ran_at, self.ran_on_stale = 0.0, NOW, NOW, False
-        self.silent_until, self.repeated_at = 0.0, None
+        self.silent_until, self.alike = 0.0, [NOW]
         self.known_loss = 0.0  # the worst that people know of, and believe to stand
         self.has_left, self.back_at, self.dismissed = False, None, False
         self.on_its_way = False
@@ -104,7 +104,7 @@ class Service(RuleBasedStateMachine):
         batch = row(self.now, LC_B=(1 - loss) * sound_force(self.now))
         if self.file == "sound":
             store(self.site, [batch])
-            self.repeated_at = (self.repeated_at or self.now) if loss == self.loss else None
+            self.alike = [*self.alike, self.now] if loss == self.loss else [self.now]
             self.loss, self.read_at = loss, self.now
         self.clock_error = error
         self.run()
@@ -183,9 +183,9 @@ class Service(RuleBasedStateMachine):
 
     def expect_messages(self, new):
         sees_the_cell = self.file == "sound" and self.clock_error >= 0
-        # A cell that is in alert as faulty is believed once its repeated reading has lasted.
+        # A cell that is in alert as faulty is believed at its third reading, or after 3 hours.
         is_faulty = any(a.check == "sensor-health" for a in alerting.read_alerts(self.site))
-        is_doubted = is_faulty and self.read_at - (self.repeated_at or self.read_at) < 6 * HOUR
+        is_doubted = is_faulty and len(self.alike) < 3 and self.read_at - self.alike[0] < 3 * HOUR
         if sees_the_cell and not self.loss:
             self.has_left |= not self.clock_error and not self.ran_on_stale
             self.back_at = None

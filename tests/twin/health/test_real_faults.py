@@ -72,8 +72,11 @@ def test_a_wire_that_flips_is_named():
     assert "flips" in sensor(found, "S3").reason
 
 
-def test_a_frozen_wire_behind_a_vendors_correction_is_named():
+@pytest.mark.parametrize("names_its_thermistor", [True, False])
+def test_a_frozen_wire_behind_a_vendors_correction_is_named(names_its_thermistor):
     written = Written()
+    if not names_its_thermistor:
+        del written.sensors[5]["temperature"]
     frozen = np.round(1.8 * written.values["T2"] + 2550, 2)
     written.values["T2"] = np.round(written.values["T2"], 2)
     found = written.put("S2", written.during(30), frozen).on(34)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.twin.normal.written import PER_DEGREE, Written, check, day, faulty, sensor
+from tests.twin.normal.written import PER_DEGREE, Written, check, day, faulty, lagged, sensor
 from twin.health.evidence import Evidence
 from twin.monitoring.backtest import backtest, run_times
 from twin.normal.normals import Expectation, learn_normals
@@ -148,7 +148,10 @@ def test_least_change_lowers_the_floor():
 def test_heat_beyond_anything_seen_raises_nothing_though_the_response_then_changes():
     written = Written()
     heat = 15 * np.clip((written.days - 50) / 4, 0, 1)
-    written.add("AIR T1 T2 T3", heat).add(ALL, 1.8 * PER_DEGREE * heat).add("TILT", 0.002 * heat)
+    written.add("AIR T1 T2 T3", heat).add("TILT", 0.002 * heat)
+    daily = written.values["T1"].reshape(-1, 24).mean(axis=1)
+    beyond = np.repeat(np.maximum(daily - daily[:50].max(), 0), 24)
+    written.add(ALL, PER_DEGREE * (lagged(heat, 12) + 0.8 * beyond))
     found = written.on(90)
     assert (found.status, faulty(found)) == ("ok", {})
 
