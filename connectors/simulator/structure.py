@@ -36,7 +36,7 @@ _SEASONAL_SWELLING = 6 * MICROSTRAIN  # with humidity, which the twin does not m
 _JOINT_GAUGE_LENGTH = 0.15  # m
 _MOVEMENT_PER_DEGREE = 0.5e-6  # m
 _MILD = 15.0  # °C
-_RINGS_AT = 4.1  # Hz
+_RINGS_AT = 4.13717  # Hz, out of step with any round interval of reading
 
 
 def unmodelled(sensor: Sensor, manner: Manner, weather: Conditions, chance: Chance) -> Floats:
