@@ -15,7 +15,7 @@ import pandas as pd
 from benchmarks.result import Row
 from connectors.store import Store
 from connectors.store.database import sqlite_url
-from flows.importing import import_files
+from flows.ingest.logger_files import import_files
 from flows.site import read_bridge
 
 REPEATS = 3

@@ -23,12 +23,12 @@ from benchmarks.sites import (
     store,
 )
 from connectors.simulator.feed import Feed
-from connectors.store import results
+from connectors.store.derived import results
 from connectors.store.tables import metadata
+from flows.alerts.status import current_assessment
 from flows.monitoring import last_run_times, monitor
 from flows.service.running import Service
 from flows.site import Site
-from flows.status import current_assessment
 from twin.bridge import require_twin
 from twin.monitoring.archive import week_start
 from twin.sensing.conversion import nanoseconds

@@ -22,7 +22,7 @@ from connectors.batch import Batch
 from connectors.mqtt.client import broker_address
 from connectors.mqtt.publisher import Publisher
 from connectors.mqtt.topics import readings_topic
-from flows.ingestion import run_ingestion
+from flows.ingest.stream_process import run_ingestion
 from flows.site import Site
 
 MESSAGES, CHANNELS, BURST = 20_000, 20, 100
@@ -94,7 +94,9 @@ def _rates(
 
 
 def run(clock: Callable[[], float] = time.perf_counter) -> Iterator[Row]:
-    logging.getLogger("flows.intake").setLevel(logging.ERROR)  # no sensor reads these channels
+    logging.getLogger("flows.ingest.stream_writer").setLevel(
+        logging.ERROR
+    )  # no sensor reads these channels
     for what, documents, each, protocol, target in (
         ("20 readings a message", _rows(), CHANNELS, "auto", 50_000),
         ("the same by MQTT 3.1.1, 20 in flight", _rows()[:5000], CHANNELS, "3.1.1", 0),

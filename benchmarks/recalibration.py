@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.result import Row
 from benchmarks.sites import ID, in_new_process, monitored_site, require_evidence
-from connectors.store import rollups
+from connectors.store.derived import rollups
 from flows.monitoring import monitor
 from flows.site import Site
 

@@ -9,7 +9,7 @@ from benchmarks.result import Row
 from benchmarks.sites import ID, SEED, in_new_process, monitored_site, require_evidence, store
 from connectors.simulator.feed import Feed
 from flows.monitoring import monitor
-from flows.reporting import write_report
+from flows.reports.reporting import write_report
 from flows.site import Site
 from twin.bridge import require_twin
 from twin.units import HOUR

@@ -16,8 +16,8 @@ from benchmarks.sites import add_bridge, empty_site, example, memory
 from connectors import readings
 from connectors.simulator.feed import Feed
 from connectors.simulator.outputs import to_mqtt
-from connectors.store import rollups
-from flows.alerting import read_alerts
+from connectors.store.derived import rollups
+from flows.alerts.alerting import read_alerts
 from flows.monitoring import last_run_times
 from flows.orchestration.api import PrefectApi
 from flows.service.children import LOG_BYTES, OLD_LOGS

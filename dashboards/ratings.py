@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import tzinfo
 
-from connectors.store.load_tests import Summary
+from connectors.store.derived.load_tests import Summary
 from twin.times import local_date
 from twin.units import RATING
 

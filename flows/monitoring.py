@@ -3,12 +3,13 @@
 import time
 
 from connectors.bridge_file import whole_file
-from connectors.store import results
-from flows import fatigue, publishing, rollups
-from flows.alerting import update_alerts
-from flows.calibrations import bridge_lease
+from connectors.store.derived import results
+from flows.alerts.alerting import update_alerts
+from flows.monitor import fatigue, rollups
 from flows.monitor.archive import StoreArchive
-from flows.result_points import run_points
+from flows.monitor.calibrations import bridge_lease
+from flows.publish import publishing
+from flows.publish.result_points import run_points
 from flows.site import Site
 from twin.alerts.live_runs import LOGGER_LEAD
 from twin.bridge import Bridge

@@ -26,7 +26,7 @@ from connectors.mqtt.settings import MqttSettings
 from connectors.notifications.settings import ALERTS_TOPIC, HeartbeatSettings, Route
 from connectors.server_settings import ServerSettings, without_login
 from connectors.toml_file import read_toml
-from flows.service.addresses import running_addresses
+from flows.addresses import running_addresses
 from twin.bridge.fields import Duration, KeyProblem, Name, Slug, Table, choices
 from twin.bridge.parsing import describe_problems
 from twin.errors import InputError

@@ -11,10 +11,10 @@ from flows.site import Site
 from twin.errors import InputError
 
 if TYPE_CHECKING:
-    from connectors.store.tally import Tally
-    from flows.batches import Outcome
-    from flows.importing import Imported
+    from connectors.store.raw.tally import Tally
+    from flows.ingest.logger_files import Imported
     from flows.monitor.backtesting import Backtested
+    from flows.orchestration.batches import Outcome
     from twin.analysis.factors import Ensemble
     from twin.analysis.section_state import State
     from twin.bridge import Bridge, MonitoredBridge
@@ -67,8 +67,8 @@ def predict(
 
 def _calibrated(site: Site, bridge: Bridge) -> tuple[Ensemble, list[str]]:
     """With warnings: calibration changes the materials, and knows of no damage."""
-    from flows.calibrations import calibrated_ensemble
-    from flows.status import current_assessment
+    from flows.alerts.status import current_assessment
+    from flows.monitor.calibrations import calibrated_ensemble
 
     site.bridge_file(bridge.id)  # refuses a bridge that the site does not monitor
     ensemble, latest = calibrated_ensemble(site, bridge), current_assessment(site.store, bridge.id)
@@ -91,7 +91,7 @@ def monitor(
     """Of one bridge, or all. A time without a zone is each bridge's own."""
     from datetime import UTC
 
-    from flows.alerting import readable_bridge
+    from flows.alerts.alerting import readable_bridge
     from flows.orchestration.launch import run_monitoring
     from twin.times import parse_instant
 
@@ -133,7 +133,7 @@ def backtest(
 
 
 def import_document(results: Sequence[Imported]) -> dict[str, Any]:
-    from connectors.store.tally import Tally
+    from connectors.store.raw.tally import Tally
 
     def counts(tally: Tally) -> dict[str, Any]:
         return asdict(tally) | {"unmapped": sorted(tally.unmapped)}

@@ -83,7 +83,7 @@ class Site:
 
         A file that cannot be read raises an `InputError`, once the others have been stored.
         """
-        from flows.importing import import_files
+        from flows.ingest.logger_files import import_files
 
         paths, given = list(map(as_path, several(files))), read_options(options)
         if not paths:
@@ -142,7 +142,7 @@ class Site:
 
         It raises if it could not run or write its report, and never for what it finds.
         """
-        from flows.status import standing_after_run, standing_document
+        from flows.alerts.status import standing_after_run, standing_document
 
         with self._opened() as site:
             site.bridge_file(bridge)  # so that None is not taken for every bridge
@@ -171,7 +171,7 @@ class Site:
 
     def status(self, bridge: str) -> Status:
         """The latest run's results. Nothing is `ok` that a run no longer vouches for."""
-        from flows.status import read_standing, require_listed, standing_document
+        from flows.alerts.status import read_standing, require_listed, standing_document
 
         with self._opened() as site:
             site.bridge_ids()  # so that no store is created in a folder that is not a site
@@ -183,7 +183,7 @@ class Site:
     def alerts(self, bridge: str | None = None, *, resolved: bool = False) -> list[Alert]:
         """Open and acknowledged alerts, worst first; with `resolved`, the past ones follow."""
         from connectors.notifications.message import alert_document
-        from flows.alerting import read_alerts
+        from flows.alerts.alerting import read_alerts
 
         with self._opened() as site:
             alerts = read_alerts(site, bridge, resolved=resolved)
@@ -194,7 +194,7 @@ class Site:
     def acknowledge(self, alert_id: int, *, by: str, note: str = "") -> Alert:
         """Stop an alert's reminders and escalation. `by` and `note` go on its record."""
         from connectors.notifications.message import alert_document
-        from flows.alerting import acknowledge
+        from flows.alerts.alerting import acknowledge
 
         if not by.strip():
             raise InputError("`by` must name who acknowledges the alert")
@@ -211,7 +211,7 @@ class Site:
 
     def report(self, bridge: str, output: FilePath | None = None) -> Path:
         """Write the latest results as one HTML file; by default reports/BRIDGE.html in the site."""
-        from flows.reporting import write_report
+        from flows.reports.reporting import write_report
 
         with self._opened() as site:
             return write_report(site, bridge, None if output is None else as_path(output))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from connectors.files import (
+from connectors.files.formats import (
     catman,
     delimited,
     mixed_array,

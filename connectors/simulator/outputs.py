@@ -17,7 +17,7 @@ from connectors.mqtt.publisher import Publisher
 from connectors.mqtt.settings import MqttSettings
 from connectors.mqtt.topics import readings_topic
 from connectors.payloads.native import encode
-from connectors.store.sources import named_logger
+from connectors.store.raw.sources import named_logger
 from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import parse_logger_zone
 from twin.errors import InputError

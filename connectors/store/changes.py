@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
-from connectors.readings import StoredReadings
-from connectors.store import timeline
 from connectors.store.ranges import Range, joined
-from connectors.store.sources import AmbiguousSource, channels_of, reads
+from connectors.store.raw import timeline
+from connectors.store.raw.sensor_readings import StoredReadings
+from connectors.store.raw.sources import AmbiguousSource, channels_of, reads
 from connectors.store.statements import insert_ignore, upsert
 from connectors.store.tables import bridges, changes, consumers
 from twin.bridge import MonitoredBridge

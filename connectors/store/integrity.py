@@ -7,7 +7,7 @@ from collections.abc import Callable
 from sqlalchemy import Connection, LargeBinary, column, select, table
 
 from connectors.store.database import Store, StoreDamaged
-from connectors.store.packing import inflated
+from connectors.store.raw.packing import inflated
 
 # SQLite checks the shape of its pages, but not what they hold. Deflated values have checksums.
 _DEFLATED: dict[tuple[str, str], Callable[[bytes], bytes]] = {

@@ -11,19 +11,10 @@ from sqlalchemy import Connection, bindparam, insert, update
 
 from connectors.batch import Batch
 from connectors.sentinels import blank_sentinels
-from connectors.store import (
-    admission,
-    changes,
-    conflicts,
-    early_rows,
-    ranges,
-    records,
-    refusals,
-    retention,
-    wall_clock,
-)
-from connectors.store.merging import Offer, merge
-from connectors.store.sources import (
+from connectors.store import changes, ranges, retention
+from connectors.store.raw import admission, conflicts, early_rows, records, refusals, wall_clock
+from connectors.store.raw.merging import Offer, merge
+from connectors.store.raw.sources import (
     Arrival,
     Origin,
     Source,
@@ -35,9 +26,9 @@ from connectors.store.sources import (
     sensors_by_channel,
     stored_sources,
 )
+from connectors.store.raw.tally import Tally
+from connectors.store.raw.timeline import outer_bounds
 from connectors.store.tables import series
-from connectors.store.tally import Tally
-from connectors.store.timeline import outer_bounds
 from twin.arrays import Ints, Mask
 from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor

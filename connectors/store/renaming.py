@@ -1,17 +1,18 @@
 """Moving all that the store holds of a bridge to another id."""
 
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import numpy as np
 from sqlalchemy import Connection, Table, UniqueConstraint, delete, exists, select, update
 
 import connectors.store
 from connectors.batch import Batch
-from connectors.store import changes, records, retention, tables
+from connectors.store import changes, retention, tables
+from connectors.store.derived.results import results
+from connectors.store.raw import records
+from connectors.store.raw.sources import Source, stored_sources
 from connectors.store.readings import Progress, add_batch
-from connectors.store.results import results
-from connectors.store.sources import Source, stored_sources
 from connectors.store.statements import insert_ignore
 from twin.bridge import MonitoredBridge
 from twin.errors import InputError
@@ -100,10 +101,16 @@ def _move_conflicts(connection: Connection, source: Source, as_old: MonitoredBri
             insert_ignore(connection, tables.conflicts, moved)
 
 
+def declared_tables() -> list[Table]:
+    """Return every table of the store, having imported each module that may declare one."""
+    for module in walk_packages(connectors.store.__path__, f"{connectors.store.__name__}."):
+        if ".migrations." not in module.name:  # only Alembic can run those
+            import_module(module.name)
+    return list(tables.metadata.tables.values())
+
+
 def _tables_of_bridges() -> list[Table]:
-    for module in iter_modules(connectors.store.__path__):  # each declares its own tables
-        import_module(f"{connectors.store.__name__}.{module.name}")
-    return [table for table in tables.metadata.tables.values() if "bridge" in table.c]
+    return [table for table in declared_tables() if "bridge" in table.c]
 
 
 def _drop_superseded(connection: Connection, table: Table, old_id: str, new_id: str) -> None:

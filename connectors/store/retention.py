@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 from sqlalchemy import Connection, delete, select, update
 
-from connectors.readings import StoredReadings
 from connectors.store import changes
 from connectors.store.ranges import Range, joined
-from connectors.store.sources import AmbiguousSource, Source, channels_of, stored_sources
+from connectors.store.raw.sensor_readings import StoredReadings
+from connectors.store.raw.sources import AmbiguousSource, Source, channels_of, stored_sources
 from connectors.store.tables import bridges, waveforms
 from twin.arrays import Ints
 from twin.bridge import MonitoredBridge

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 
 from sqlalchemy import Column, Connection, Double, Table, Text, delete, select, union, update
 
-from connectors.store.results import results
+from connectors.store.derived.results import results
 from connectors.store.statements import upsert
 from connectors.store.tables import bridges, metadata
 

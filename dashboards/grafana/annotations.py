@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Literal, NamedTuple
 
-from connectors.store.load_tests import Summary
+from connectors.store.derived.load_tests import Summary
 from twin.alerts.alert import Alert
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import Exclusion

@@ -11,7 +11,7 @@ from math import isfinite
 import numpy as np
 
 from connectors.influx.lines import Point
-from connectors.store.load_tests import Summary
+from connectors.store.derived.load_tests import Summary
 from dashboards.alignment import aligned
 from dashboards.grafana import names
 from twin.arrays import Floats

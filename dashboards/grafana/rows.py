@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, tzinfo
 
-from connectors.store.load_tests import Summary
+from connectors.store.derived.load_tests import Summary
 from dashboards.figures import NO_TWIN, detectable, figures_of, place_of, rough
 from dashboards.grafana import names
 from dashboards.ratings import low_rating

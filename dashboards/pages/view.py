@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from connectors.store.load_tests import Summary
+from connectors.store.derived.load_tests import Summary
 from twin.alerts.alert import Alert
 from twin.alerts.standing import Standing
 from twin.arrays import Floats

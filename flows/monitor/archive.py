@@ -8,8 +8,8 @@ import numpy as np
 from sqlalchemy import Connection
 
 from connectors import readings
-from connectors.store import calibrations, load_tests, results
-from flows import fatigue, rollups
+from connectors.store.derived import calibrations, load_tests, results
+from flows.monitor import fatigue, rollups
 from flows.release import release
 from flows.site import Site
 from twin.bridge import Bridge, MonitoredBridge

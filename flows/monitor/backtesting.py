@@ -9,9 +9,10 @@ from sqlalchemy import Connection
 
 from connectors import readings
 from connectors.notifications.message import alert_document
-from connectors.store import Store, load_tests
+from connectors.store import Store
+from connectors.store.derived import load_tests
 from connectors.store.urls import sqlite_file
-from flows import rollups
+from flows.monitor import rollups
 from flows.monitor.archive import StoreArchive
 from flows.site import Site
 from twin.bridge import MonitoredBridge

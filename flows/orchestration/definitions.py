@@ -10,8 +10,8 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from flows.batches import Job, Outcome, monitor_due, reanalyze_unattended
 from flows.orchestration import summaries
+from flows.orchestration.batches import Job, Outcome, monitor_due, reanalyze_unattended
 from flows.orchestration.fan_out import opened_site, run_batches
 
 # A caller in the same process gets the results here, since a failed run has no result.
@@ -49,7 +49,7 @@ def recalibrate_flow(site: str, bridges: list[str] | None = None) -> State[Any]:
 @flow(name="owner-report", retries=2, retry_delay_seconds=30)
 def owner_report_flow(site: str) -> None:
     """Keep every bridge's report under today's date, and send the state of the fleet."""
-    from flows.owner_report import send_owner_report
+    from flows.reports.owner_report import send_owner_report
 
     with opened_site(site) as opened:
         message = send_owner_report(opened)
@@ -59,7 +59,7 @@ def owner_report_flow(site: str) -> None:
 @flow(name="reanalyze")
 def reanalyze_flow(site: str, test: str, alert_on_failure: bool = True) -> None:
     """Reanalyse a bridge after a load test. `test` is its file, within the site or absolute."""
-    from flows.reanalysis import reanalyze
+    from flows.load_tests.reanalysis import reanalyze
 
     with opened_site(site) as opened:
         step = reanalyze_unattended if alert_on_failure else reanalyze

@@ -15,12 +15,12 @@ from prefect.runner import Runner
 from prefect.schedules import Interval
 
 from connectors.store.text import printable
-from flows import schedule
+from flows.addresses import is_paused
+from flows.loops import repeat
+from flows.monitor import schedule
 from flows.orchestration import definitions
 from flows.orchestration.api import PrefectApi
 from flows.orchestration.environment import site_name, site_tag
-from flows.service.addresses import is_paused
-from flows.service.loops import repeat
 from flows.site import Site
 
 log = logging.getLogger(__name__)
@@ -104,7 +104,7 @@ class Deployments:
         site = self._site
         if is_paused(site.state_folder) or not (site.folder / "load-tests").is_dir():
             return
-        from flows.reanalysis import pending_tests
+        from flows.load_tests.reanalysis import pending_tests
 
         for path in pending_tests(site):
             run_id = self._api.start_run("reanalyze", {"test": str(path)})

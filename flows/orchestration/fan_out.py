@@ -7,7 +7,7 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows.batches import Job, Outcome, in_batches, monitor_batch
+from flows.orchestration.batches import Job, Outcome, in_batches, monitor_batch
 from flows.site import Site
 from twin.errors import InputError, SpanwatchError
 

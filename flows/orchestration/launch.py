@@ -9,15 +9,15 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flows.batches import Job, Outcome, monitor_batch
-from flows.notifying import deliver
+from flows.addresses import running_addresses
+from flows.alerts.notifying import deliver
+from flows.orchestration.batches import Job, Outcome, monitor_batch
 from flows.orchestration.environment import connected
-from flows.service.addresses import running_addresses
 from flows.site import Site
 from twin.errors import SpanwatchError
 
 if TYPE_CHECKING:
-    from flows.reanalysis import Reanalysis
+    from flows.load_tests.reanalysis import Reanalysis
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ def run_monitoring(
 
 
 def run_reanalysis(site: Site, path: Path | str) -> "Reanalysis":
-    from flows.reanalysis import reanalyze
+    from flows.load_tests.reanalysis import reanalyze
 
     test = Path(path).resolve()
     results = _as_flow(site, "reanalyze_flow", "manual", test=str(test), alert_on_failure=False)
@@ -101,8 +101,8 @@ def _has_server(site: Site) -> bool:
 
 def _publish(site: Site, bridge_ids: list[str]) -> None:
     if site.settings.influx.url and not running_addresses(site.state_folder):
-        from flows.publishing import publish
-        from flows.result_updates import queue_updates
+        from flows.publish.publishing import publish
+        from flows.publish.result_updates import queue_updates
 
         queue_updates(site)
         if error := publish(site, bridge_ids).error:

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from flows.batches import Outcome
+from flows.orchestration.batches import Outcome
 from twin.checks.result import RANK
 
 if TYPE_CHECKING:
-    from flows.reanalysis import Reanalysis
+    from flows.load_tests.reanalysis import Reanalysis
 
 MOST_ROWS = 200
 

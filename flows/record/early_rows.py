@@ -1,8 +1,8 @@
 """Tells people of stored readings that are passed over as too early, until they have decided."""
 
 from connectors.readings import StoredReadings
-from connectors.store.early_rows import ADVICE
-from flows.alerting import clear_service_alert, raise_service_alert
+from connectors.store.raw.early_rows import ADVICE
+from flows.alerts.alerting import clear_service_alert, raise_service_alert
 from flows.site import Site
 from twin.sensing.clock import shown
 

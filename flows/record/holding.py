@@ -1,7 +1,7 @@
 """Tells people that the holding area is filling, and of anything that it has had to drop."""
 
-from connectors.store import refusals
-from flows.alerting import clear_service_alert, raise_service_alert
+from connectors.store.raw import refusals
+from flows.alerts.alerting import clear_service_alert, raise_service_alert
 from flows.site import Site
 
 FILLING = "holding-area-filling"

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from connectors.store import roster
 from connectors.store.leases import lease
 from connectors.store.text import storable
-from flows import alerting
+from flows.alerts import alerting
 from flows.site import Site
 from twin.alerts.alert import Alert
 from twin.errors import InputError

@@ -9,14 +9,14 @@ from typing import Any, Self
 
 from connectors.processes import hold_lock
 from connectors.store import StoreDamaged, StoreLost
-from flows.alerting import clear_service_alert, raise_service_alert
-from flows.liveness import PROCESS_FAILING
+from flows.addresses import Addresses, forget_addresses, record_addresses, set_paused
+from flows.alerts.alerting import clear_service_alert, raise_service_alert
+from flows.loops import repeat
+from flows.monitor.liveness import PROCESS_FAILING
 from flows.orchestration.api import PrefectApi
 from flows.record.store_care import store_in_service
 from flows.service import servers
-from flows.service.addresses import Addresses, forget_addresses, record_addresses, set_paused
 from flows.service.children import Child, Program, python_module
-from flows.service.loops import repeat
 from flows.service.ports import LOOPBACK, choose_port, is_free, is_listening
 from flows.service.prefect_care import PrefectDatabase
 from flows.service.store_watch import StoreWatch

@@ -9,7 +9,7 @@ from connectors.notifications.delivery import send
 from connectors.notifications.message import Message
 from connectors.store import Store, StoreDamaged, StoreLost, StoreUnavailable, backup, schema
 from connectors.store.integrity import check_store
-from flows.liveness import PATIENCE_S
+from flows.monitor.liveness import PATIENCE_S
 from flows.site import Site
 from twin.errors import SpanwatchError
 from twin.times import iso

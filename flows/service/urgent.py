@@ -7,11 +7,11 @@ from contextlib import suppress
 from connectors.batch import Batch
 from connectors.notifications.delivery import load_service
 from connectors.store import outbox
-from flows.batches import Job
-from flows.notifying import waiting_for
+from flows.addresses import is_paused
+from flows.alerts.notifying import waiting_for
+from flows.orchestration.batches import Job
 from flows.orchestration.environment import prepare
 from flows.orchestration.launch import monitor_now
-from flows.service.addresses import is_paused
 from flows.site import Site
 from twin.errors import InputError
 
@@ -20,7 +20,7 @@ REST_S = 2.0  # after a run, since a fault makes reading after reading urgent
 
 
 def ask_if_urgent(site: Site, bridge_id: str, batches: list[Batch]) -> None:
-    from flows.urgency import is_urgent
+    from flows.ingest.urgency import is_urgent
 
     try:
         urgent = not is_paused(site.state_folder) and is_urgent(site, bridge_id, batches)

@@ -8,11 +8,16 @@ import httpx
 from connectors.mqtt.client import BrokerUnavailable
 from connectors.mqtt.publisher import Publisher
 from connectors.store import outbox
-from flows import schedule
-from flows.alerting import DESTINATION_PREFIX, clear_service_alert, raise_service_alert, read_alerts
-from flows.batches import Job, due_now, in_batches, monitor_batch
-from flows.liveness import NO_BROKER, PATIENCE_S, UNDELIVERED, keeps_people_untold
-from flows.service.addresses import is_paused
+from flows.addresses import is_paused
+from flows.alerts.alerting import (
+    DESTINATION_PREFIX,
+    clear_service_alert,
+    raise_service_alert,
+    read_alerts,
+)
+from flows.monitor import schedule
+from flows.monitor.liveness import NO_BROKER, PATIENCE_S, UNDELIVERED, keeps_people_untold
+from flows.orchestration.batches import Job, due_now, in_batches, monitor_batch
 from flows.site import Site
 from twin.alerts.alert import WHOLE_SITE
 from twin.errors import SpanwatchError

@@ -12,8 +12,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from flows.loops import repeat
 from flows.service.children import NEWS, READY
-from flows.service.loops import repeat
 from flows.site import Site
 from twin.errors import SpanwatchError
 
@@ -42,8 +42,8 @@ class Worker:
 
 
 def ingestion(worker: Worker) -> None:
-    from flows.inbox import scan_inbox
-    from flows.ingestion import run_ingestion
+    from flows.ingest.inbox import scan_inbox
+    from flows.ingest.stream_process import run_ingestion
     from flows.service.urgent import ask_if_urgent
 
     site = worker.site
@@ -53,8 +53,8 @@ def ingestion(worker: Worker) -> None:
 
 
 def alerts(worker: Worker) -> None:
-    from flows.alerting import queue_overdue
-    from flows.notifying import deliver_route
+    from flows.alerts.alerting import queue_overdue
+    from flows.alerts.notifying import deliver_route
     from flows.record.holding import mind_holding_area
     from flows.service.urgent import run_urgent, warm_up
     from flows.service.watchdog import Watchdog
@@ -75,10 +75,10 @@ def alerts(worker: Worker) -> None:
 
 def displays(worker: Worker) -> None:
     from connectors.server_settings import reveal
-    from flows.grafana import keep_current
-    from flows.publishing import publish
-    from flows.reporting import serve_pages
-    from flows.result_updates import queue_updates
+    from flows.publish.grafana import keep_current
+    from flows.publish.publishing import publish
+    from flows.publish.result_updates import queue_updates
+    from flows.reports.reporting import serve_pages
 
     site, web = worker.site, worker.site.settings.web
 

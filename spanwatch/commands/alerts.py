@@ -48,7 +48,7 @@ def command(
     root["site_folder"] = site_folder or root.get("site_folder")  # where subcommands look
     if context.invoked_subcommand:
         return
-    from flows import alerting
+    from flows.alerts import alerting
 
     site = _existing(Site(root["site_folder"]))
     alerts = alerting.read_alerts(site, bridge_id, resolved=resolved)
@@ -94,7 +94,7 @@ def show(site: Site, alert_id: int, as_json: bool) -> None:
 @with_site
 def ack(site: Site, alert_ids: tuple[int, ...], who: str | None, note: str, as_json: bool) -> None:
     """Acknowledge alerts, which stops their reminders and escalation."""
-    from flows.alerting import acknowledge
+    from flows.alerts.alerting import acknowledge
 
     _print_alerts(site, acknowledge(_existing(site), alert_ids, name_of(who), note), as_json)
 
@@ -109,7 +109,7 @@ def resolve(
     site: Site, alert_ids: tuple[int, ...], who: str | None, note: str, as_json: bool
 ) -> None:
     """Resolve alerts by hand. One whose cause is found again reopens."""
-    from flows import alerting
+    from flows.alerts import alerting
 
     _print_alerts(site, alerting.resolve(_existing(site), alert_ids, name_of(who), note), as_json)
 
@@ -134,7 +134,7 @@ def silence(
     note: str,
 ) -> None:
     """Hold back a bridge's messages during maintenance. Alerts are still recorded."""
-    from flows import alerting
+    from flows.alerts import alerting
     from twin.times import parse_instant
     from twin.units import DURATION, parse_quantity
 
@@ -153,7 +153,7 @@ def silence(
 @with_site
 def unsilence(site: Site, bridge_id: str) -> None:
     """End a bridge's silences now."""
-    from flows.alerting import end_silences
+    from flows.alerts.alerting import end_silences
 
     if ended := end_silences(_existing(site), bridge_id):
         click.echo(f"Ended {len(ended)}; the next run sends what still stands.")
@@ -168,7 +168,7 @@ def _existing(site: Site) -> Site:
 
 
 def _zone(site: Site, bridge_id: str) -> tzinfo:
-    from flows.alerting import readable_bridge
+    from flows.alerts.alerting import readable_bridge
 
     bridge = readable_bridge(site, bridge_id)
     return bridge.zone if bridge else UTC

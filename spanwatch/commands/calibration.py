@@ -26,8 +26,8 @@ def command(
     site: Site, bridge_id: str, number: int | None, listing: bool, bridge_file: bool, as_json: bool
 ) -> None:
     """Show what the latest calibration, or an earlier one, learned. --json adds its readings."""
-    from connectors.store import calibrations
-    from flows.alerting import readable_bridge
+    from connectors.store.derived import calibrations
+    from flows.alerts.alerting import readable_bridge
     from twin.bridge import require_twin
     from twin.times import iso
 

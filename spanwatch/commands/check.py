@@ -16,7 +16,7 @@ def command(site: Site, offline: bool, as_json: bool) -> None:
     """Validate the site's files, and try its connections. Exits 2 if anything is wrong."""
     from dataclasses import asdict
 
-    from flows.checking import check_site
+    from flows.service.site_checks import check_site
 
     remarks = []
     for remark in check_site(site, connections=not offline):

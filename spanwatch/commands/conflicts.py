@@ -18,9 +18,9 @@ def command(site: Site, bridge_id: str | None, accepted_too: bool, as_json: bool
     """
     import numpy as np
 
-    from connectors.store import conflicts
+    from connectors.store.raw import conflicts
     from connectors.store.text import printable
-    from flows.exporting import iso_times
+    from flows.record.exporting import iso_times
 
     site.bridge_file(bridge_id) if bridge_id else site.bridge_ids()
     with site.store.read() as connection:

@@ -19,8 +19,8 @@ def command(then_exit: bool, site_folder: Path | None) -> None:
     folder = site_folder or click.get_current_context().find_root().params.get("site_folder")
     folder = folder or Path(os.environ.get("SPANWATCH_SITE") or "spanwatch-demo")
     progress(f"Building a demonstration site in {folder.resolve()}")
-    from flows.alerting import read_alerts
-    from flows.demo import BRIDGE, Demo, build_site
+    from flows.alerts.alerting import read_alerts
+    from flows.service.demo import BRIDGE, Demo, build_site
     from flows.service.running import Service
 
     site = build_site(folder, Path(__file__).parent.parent / "examples")

@@ -42,7 +42,7 @@ def command(
     until: str | None,
 ) -> None:
     """Write readings as CSV: UTC times, and microstrain, °C, kN, mm, deg, % or m/s²."""
-    from flows.exporting import csv_text, sensor_column, stored_columns
+    from flows.record.exporting import csv_text, sensor_column, stored_columns
     from twin.sensing.conversion import EARLIEST, LATEST
 
     if not (sensor_ids or names or unmapped):

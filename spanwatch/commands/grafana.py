@@ -12,7 +12,7 @@ from spanwatch.commands.common import json_option, print_json, say, with_site
 from twin.errors import SpanwatchError
 
 if TYPE_CHECKING:
-    from flows.grafana import Outcome
+    from flows.publish.grafana import Outcome
 
 
 @click.group("grafana")
@@ -26,7 +26,7 @@ def command() -> None:
 @with_site
 def export(site: Site, folder: Path, as_json: bool) -> None:
     """Write each dashboard as a *.json file, to import or provision."""
-    from flows import grafana
+    from flows.publish import grafana
 
     outcome = grafana.export(site, folder)
     _report(outcome, as_json, f"Wrote {len(outcome.dashboards)} dashboards to {folder}")
@@ -38,7 +38,7 @@ def export(site: Site, folder: Path, as_json: bool) -> None:
 def push(site: Site, as_json: bool) -> None:
     """Create or update the folder, data source, dashboards and annotations."""
     from dashboards.grafana.names import FLEET_UID
-    from flows import grafana
+    from flows.publish import grafana
 
     outcome = grafana.push(site)
     summary = (

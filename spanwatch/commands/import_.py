@@ -16,7 +16,7 @@ from spanwatch.commands.read_options import with_read_options
 from twin.errors import InputError
 
 if TYPE_CHECKING:
-    from connectors.store.tally import Tally
+    from connectors.store.raw.tally import Tally
 
 _MOST_NAMED = 20  # unmapped channels
 
@@ -46,9 +46,9 @@ def command(
 ) -> None:
     """Store the readings in logger files. Importing a file again stores only what is new."""
     from connectors.store import StoreUnavailable
-    from connectors.store.tally import Tally
+    from connectors.store.raw.tally import Tally
     from connectors.store.text import printable
-    from flows.importing import import_files
+    from flows.ingest.logger_files import import_files
 
     bridge, store = site.bridge(bridge_id), site.store
     progress = _Progress()

@@ -14,7 +14,7 @@ from spanwatch.commands.common import with_site
 @with_site
 def command(site: Site) -> None:
     """Take readings from MQTT and InfluxDB, until stopped."""
-    from flows.ingestion import run_ingestion
+    from flows.ingest.stream_process import run_ingestion
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.INFO)
     stop = threading.Event()

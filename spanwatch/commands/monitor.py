@@ -18,7 +18,7 @@ def command(
     site: Site, bridge_id: str | None, as_of: str | None, recalibrate: bool, as_json: bool
 ) -> None:
     """Run monitoring once, for one bridge or all. The exit status says only whether it ran."""
-    from flows.status import standing_after_run, standing_document
+    from flows.alerts.status import standing_after_run, standing_document
 
     outcomes = monitor(site, bridge_id or None, as_of, recalibrate)
     if bridge_id and not outcomes[0].assessment and outcomes[0].error:

@@ -43,7 +43,7 @@ def command(
 def _test(site: Site, names: tuple[str, ...], as_json: bool) -> None:
     from dataclasses import asdict
 
-    from flows.notifying import send_test
+    from flows.alerts.notifying import send_test
 
     if not site.settings.routes:
         raise InputError(
@@ -66,7 +66,7 @@ def _list_or_drop(
     site: Site, names: tuple[str, ...], drop_ids: tuple[int, ...], who: str | None, as_json: bool
 ) -> None:
     from connectors.store.text import printable
-    from flows.notifying import drop, read_waiting
+    from flows.alerts.notifying import drop, read_waiting
 
     site.bridge_ids()  # so that no store is created in a folder that is not a site
     _require_routes(site, names)

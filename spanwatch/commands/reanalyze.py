@@ -39,7 +39,7 @@ def command(site: Site, test: Path, withdraw: bool, as_json: bool) -> None:
 
 def _withdraw(site: Site, test: Path, as_json: bool) -> None:
     from connectors.toml_file import read_toml
-    from flows.reanalysis import withdraw
+    from flows.load_tests.reanalysis import withdraw
 
     if not test.exists() and len(test.parts) == 2 and test.suffix != ".toml":
         bridge_id, test_id = test.parts

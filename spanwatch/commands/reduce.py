@@ -40,8 +40,8 @@ def command(
     Gives load steps, stiffness and residual deflection. FILE is a logger file, or a test file
     (*.toml), which can also place bearing, strain and crack gauges.
     """
-    from flows.load_test_reports import write_report
-    from flows.reducing import reduce_logger_file, reduce_test_file
+    from flows.load_tests.reducing import reduce_logger_file, reduce_test_file
+    from flows.load_tests.report_files import write_report
     from twin.loadtests.summary import summary
 
     if file.suffix.lower() == ".toml":

@@ -13,7 +13,7 @@ from spanwatch.commands.read_options import with_read_options
 from twin.errors import InputError, SpanwatchError
 
 if TYPE_CHECKING:
-    from connectors.store.refusals import Refused
+    from connectors.store.raw.refusals import Refused
 
 _ids = click.argument("ids", metavar="[ID]...", nargs=-1, type=int)
 _bridge = click.option("--bridge", "bridge_id", help="Only this bridge's.")
@@ -65,9 +65,9 @@ def replay_command(
     site: Site, ids: tuple[int, ...], bridge_id: str | None, options: dict[str, Any]
 ) -> None:
     """Try again, with the bridge file and settings as they now are. Default: all."""
-    from connectors.store.tally import Tally
+    from connectors.store.raw.tally import Tally
     from connectors.store.text import printable
-    from flows.replaying import replay
+    from flows.ingest.replaying import replay
 
     chosen = _chosen(site, bridge_id, ids)
     total, failures = Tally(), 0
@@ -91,7 +91,7 @@ def replay_command(
 @with_site
 def discard(site: Site, ids: tuple[int, ...], everything: bool, bridge_id: str | None) -> None:
     """Drop them for good."""
-    from connectors.store import refusals
+    from connectors.store.raw import refusals
 
     if bool(ids) == everything:
         raise click.UsageError("give ids, or --all")
@@ -103,7 +103,7 @@ def discard(site: Site, ids: tuple[int, ...], everything: bool, bridge_id: str |
 
 
 def _chosen(site: Site, bridge_id: str | None, ids: tuple[int, ...] = ()) -> list[Refused]:
-    from connectors.store import refusals
+    from connectors.store.raw import refusals
 
     site.bridge_ids()  # so that no store is made in a folder that is not a site
     with site.store.read() as connection:
@@ -116,7 +116,7 @@ def _chosen(site: Site, bridge_id: str | None, ids: tuple[int, ...] = ()) -> lis
 
 
 def _list(site: Site, bridge_id: str | None, as_json: bool) -> None:
-    from connectors.store import refusals
+    from connectors.store.raw import refusals
     from connectors.store.text import printable
     from twin.times import iso
 

@@ -19,6 +19,6 @@ from spanwatch.commands.common import with_site
 @with_site
 def command(site: Site, bridge_id: str, output: Path | None) -> None:
     """Write the latest results of a bridge as one self-contained HTML file."""
-    from flows.reporting import write_report
+    from flows.reports.reporting import write_report
 
     click.echo(write_report(site, bridge_id, output))

@@ -16,7 +16,7 @@ def command(site: Site, bridge: str | None, as_json: bool) -> None:
 
     Use it for a new or emptied server. Without BRIDGE it sends those of all bridges.
     """
-    from flows.publishing import republish
+    from flows.publish.publishing import republish
 
     outcome = republish(site, [bridge] if bridge else site.bridge_ids())
     if outcome.error:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @with_site
 def command(site: Site, bridge_id: str | None, as_json: bool) -> None:
     """Show the latest results of one bridge, or a line for each."""
-    from flows import status
+    from flows.alerts import status
 
     site.bridge_ids()  # so that no store is created in a folder that is not a site
     with closing(status.store_to_read(site)) as store, store.read() as connection:

@@ -5,7 +5,7 @@ import pytest
 
 import spanwatch
 from connectors.bridge_file import read_bridge, whole_file
-from flows.schedule import due_bridges
+from flows.monitor.schedule import due_bridges
 from flows.site import Site
 from tests.support import MOCKUP_FILE, make_site
 from twin.bridge.sensors import SectionThermometer

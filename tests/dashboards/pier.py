@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from flows.importing import import_files
+from flows.ingest.logger_files import import_files
 from flows.monitoring import monitor
 from flows.site import Site
 from tests.support import make_site

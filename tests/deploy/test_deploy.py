@@ -24,7 +24,7 @@ from connectors.grafana_settings import GrafanaSettings
 from connectors.mqtt.publisher import Publisher
 from connectors.mqtt.settings import MqttSettings
 from dashboards.grafana.api import data_source
-from flows.ingestion import run_ingestion
+from flows.ingest.stream_process import run_ingestion
 from flows.settings import Settings
 from flows.site import Site
 from tests.postgres import Postgres

@@ -11,8 +11,9 @@ from click.testing import CliRunner
 from sqlalchemy import func, select
 
 from connectors.batch import Refusal
-from connectors.store import refusals, tables
-from flows.importing import import_files
+from connectors.store import tables
+from connectors.store.raw import refusals
+from flows.ingest.logger_files import import_files
 from flows.site import Site
 from spanwatch.cli import cli
 from tests.connectors.store.support import at, raw

@@ -2,11 +2,11 @@ import time
 
 import pytest
 
-from connectors.store import refusals
-from flows.inbox import SETTLE, scan_inbox
-from flows.replaying import replay
+from connectors.store.raw import refusals
+from flows.ingest.inbox import SETTLE, scan_inbox
+from flows.ingest.replaying import replay
+from flows.ingest.urgency import is_urgent
 from flows.site import Site
-from flows.urgency import is_urgent
 from tests.connectors.store.support import raw
 from tests.support import make_site, mockup
 from twin.errors import InputError
@@ -44,7 +44,7 @@ def refused(site):
 
 @pytest.fixture(autouse=True)
 def no_rest(monkeypatch):
-    monkeypatch.setattr("flows.inbox._REST", 0)
+    monkeypatch.setattr("flows.ingest.inbox._REST", 0)
 
 
 def test_a_growing_file_is_read_on_and_half_a_line_waits(site):

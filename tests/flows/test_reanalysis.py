@@ -7,9 +7,10 @@ from dataclasses import replace
 import pytest
 
 from connectors.simulator.load_test import write_simulated_test
-from connectors.store import Store, load_tests
-from flows.calibrations import calibrated_ensemble
-from flows.reanalysis import pending_tests, reanalyze, withdraw
+from connectors.store import Store
+from connectors.store.derived import load_tests
+from flows.load_tests.reanalysis import pending_tests, reanalyze, withdraw
+from flows.monitor.calibrations import calibrated_ensemble
 from flows.site import Site
 from tests.postgres import database_url
 from tests.support import make_site, spanwatch

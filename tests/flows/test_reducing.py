@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from flows.load_test_reports import write_report
-from flows.reducing import reduce_logger_file, reduce_test_file
+from flows.load_tests.reducing import reduce_logger_file, reduce_test_file
+from flows.load_tests.report_files import write_report
 from tests.support import shared_file, spanwatch
 from twin.errors import InputError
 from twin.loadtests.summary import summary

@@ -85,7 +85,7 @@ def test_the_python_api(site, tmp_path):
 
 
 def test_the_addresses_of_the_pages(site):
-    from flows.reporting import serve_pages
+    from flows.reports.reporting import serve_pages
 
     def get(path):
         try:

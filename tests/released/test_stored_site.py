@@ -8,11 +8,12 @@ from contextlib import closing
 import pytest
 
 from connectors.notifications.message import Message
-from connectors.store import load_tests, outbox, results
-from flows import alerting
-from flows.checking import check_site
+from connectors.store import outbox
+from connectors.store.derived import load_tests, results
+from flows.alerts import alerting
+from flows.load_tests.reanalysis import reanalyze
 from flows.monitoring import monitor
-from flows.reanalysis import reanalyze
+from flows.service.site_checks import check_site
 from tests.released.write_site import ID, ask
 
 STORED_KINDS = ("assessment", "review", "outlook", "design", "lines")

@@ -27,11 +27,11 @@ from click.testing import CliRunner
 from connectors.batch import Refusal
 from connectors.simulator.feed import Feed, first_reading
 from connectors.simulator.load_test import write_simulated_test
-from connectors.store import refusals
+from connectors.store.raw import refusals
 from connectors.store.readings import add_batches
-from flows import alerting
+from flows.alerts import alerting
+from flows.load_tests.reanalysis import reanalyze
 from flows.monitoring import monitor
-from flows.reanalysis import reanalyze
 from flows.site import Site
 from spanwatch.cli import cli
 

@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from dashboards.grafana.boards import bridge_dashboards, fleet_dashboard
-from flows.demo import BRIDGE, build_site
+from flows.service.demo import BRIDGE, build_site
 from flows.site import Site
 from tests.dashboards.grafana.queries import panel_rows
 from tests.support import MOCKUP_FILE, ROOT, make_site, spanwatch

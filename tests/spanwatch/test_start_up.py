@@ -7,9 +7,10 @@ import time
 
 import pytest
 
-from connectors.store import Store, results
+from connectors.store import Store
+from connectors.store.derived import results
+from flows.alerts.status import store_to_read
 from flows.site import Site
-from flows.status import store_to_read
 from tests.support import MOCKUP_FILE
 from twin.analysis.section_state import State
 from twin.checks.assessment import Assessment

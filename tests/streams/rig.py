@@ -12,8 +12,8 @@ from urllib.parse import parse_qs, urlsplit
 from connectors import readings
 from connectors.mqtt.publisher import Publisher
 from connectors.mqtt.settings import MqttSettings
-from connectors.store import refusals
-from flows.ingestion import run_ingestion
+from connectors.store.raw import refusals
+from flows.ingest.stream_process import run_ingestion
 from flows.site import Site
 from tests.servers import wait_until
 from tests.support import make_site, mockup_document

@@ -15,11 +15,12 @@ import trustme
 from connectors.batch import Batch
 from connectors.influx.client import Influx, InfluxError
 from connectors.influx.settings import InfluxSettings
-from connectors.store import outbox, results
+from connectors.store import outbox
+from connectors.store.derived import results
 from connectors.store.readings import add_batch
-from flows import publishing
-from flows.publishing import Point, publish, queue_points
-from flows.stream_checks import check_influx
+from flows.publish import publishing
+from flows.publish.publishing import Point, publish, queue_points
+from flows.service.stream_checks import check_influx
 from tests.servers import Influxd, free_port, wait_until
 from tests.streams.rig import BRIDGE, NANO, T0, THERMOMETER, mock_influx, new_site
 from tests.support import MOCKUP_FILE, spanwatch

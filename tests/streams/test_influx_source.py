@@ -12,12 +12,12 @@ from connectors.influx import source as source_module
 from connectors.influx.client import Influx
 from connectors.influx.lines import Point, point_line
 from connectors.influx.raw import write_raw
-from connectors.store import conflicts
-from connectors.store.sources import stored_sources
-from flows import pulling
-from flows.intake import Intake
+from connectors.store.raw import conflicts
+from connectors.store.raw.sources import stored_sources
+from flows.ingest import influx_sources
+from flows.ingest.stream_writer import Intake
+from flows.service.stream_checks import check_influx
 from flows.site import Site
-from flows.stream_checks import check_influx
 from tests.servers import wait_until
 from tests.streams.rig import (
     BRIDGE,
@@ -39,7 +39,7 @@ HOUR, DAY = 3600, 86400
 
 @pytest.fixture(autouse=True)
 def eager_late_checks(monkeypatch):
-    monkeypatch.setattr(pulling, "LATE_CHECK_SHARE", 1.0)
+    monkeypatch.setattr(influx_sources, "LATE_CHECK_SHARE", 1.0)
 
 
 def raw(seconds, value=None):
@@ -55,7 +55,7 @@ def site_on(folder, url, more=""):
 
 
 def poller(site):
-    return pulling.Puller(Intake(site), Influx(site.settings.influx)).poll
+    return influx_sources.Puller(Intake(site), Influx(site.settings.influx)).poll
 
 
 def test_raw_batches_come_back_as_they_were_written(tmp_path, influxd, monkeypatch):

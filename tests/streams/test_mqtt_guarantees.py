@@ -9,8 +9,9 @@ from contextlib import closing
 
 import pytest
 
-from connectors.store import Store, conflicts
-from flows.messages import MessageWriter
+from connectors.store import Store
+from connectors.store.raw import conflicts
+from flows.ingest.mqtt_messages import MessageWriter
 from tests.postgres import Postgres
 from tests.servers import Amqtt, wait_until
 from tests.streams.rig import (

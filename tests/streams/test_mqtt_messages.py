@@ -11,12 +11,12 @@ from connectors.mqtt.client import BrokerUnavailable
 from connectors.mqtt.subscriber import Message
 from connectors.mqtt.topics import Route, filters, readings_topic
 from connectors.payloads.parsing import MAX_BYTES
-from connectors.store import refusals
-from flows import messages
-from flows.ingestion import replay_message
-from flows.intake import Intake
+from connectors.store.raw import refusals
+from flows.ingest import mqtt_messages
+from flows.ingest.stream_process import replay_message
+from flows.ingest.stream_writer import Intake
+from flows.service.stream_checks import check_mqtt
 from flows.site import Site
-from flows.stream_checks import check_mqtt
 from tests.servers import Mosquitto, free_port, require_program, wait_until
 from tests.streams.rig import (
     BRIDGE,
@@ -41,7 +41,7 @@ NOON = "2006-05-01T12:00:00Z"
 
 
 def commit(site, *contents, topic=TOPIC):
-    writer = messages.MessageWriter(Intake(site))
+    writer = mqtt_messages.MessageWriter(Intake(site))
     assert writer.commit([Message(topic, content, float(T0)) for content in contents])
 
 
@@ -108,7 +108,7 @@ def test_a_first_whole_number_fixes_no_type(tmp_path):
 
 def test_a_redelivery_takes_exactly_the_time_of_its_first_arrival(tmp_path):
     site = new_site(tmp_path)
-    writer, line = messages.MessageWriter(Intake(site)), f"air {THERMOMETER}=4".encode()
+    writer, line = mqtt_messages.MessageWriter(Intake(site)), f"air {THERMOMETER}=4".encode()
     for late in (0, 900):
         times = (1.7e9 + late + n * 1.2345678e-3 for n in range(200))
         writer.commit([Message(TOPIC, line, at, False, n, late > 0) for n, at in enumerate(times)])
@@ -164,8 +164,10 @@ def test_a_broken_bridge_file_loses_no_reading(tmp_path):
 
 
 def test_a_fault_of_ours_sets_one_message_aside(tmp_path, monkeypatch):
-    decode = messages.decode
-    monkeypatch.setattr(messages, "decode", lambda c, *a: 1 / 0 if c == b"x" else decode(c, *a))
+    decode = mqtt_messages.decode
+    monkeypatch.setattr(
+        mqtt_messages, "decode", lambda c, *a: 1 / 0 if c == b"x" else decode(c, *a)
+    )
     site = new_site(tmp_path)
     commit(site, *numbered([0, 1]), b"x", *numbered([2]))
     assert (values(site), [each.content for each in refused(site)]) == ([0, 1, 2], [b"x"])

@@ -8,9 +8,9 @@ import pytest
 from connectors.mqtt.subscriber import Message
 from connectors.payloads.formats import decode, decode_together
 from connectors.payloads.parsing import MAX_BYTES
-from connectors.store import refusals
-from flows.intake import Intake
-from flows.messages import MessageWriter
+from connectors.store.raw import refusals
+from flows.ingest.mqtt_messages import MessageWriter
+from flows.ingest.stream_writer import Intake
 from tests.streams.rig import T0, new_site, refused
 
 

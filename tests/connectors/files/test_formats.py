@@ -9,7 +9,8 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 from openpyxl import Workbook
 
-from connectors.files import open_logger_file, source, tdms, tob1
+from connectors.files import open_logger_file, source
+from connectors.files.formats import tdms, tob1
 from tests.connectors.files.reading import ns
 from tests.connectors.files.samples import CATMAN, MIXED_ARRAY, TOA5, TOACI1, TOB1, WORLDSENSING
 from twin.errors import InputError

@@ -7,7 +7,7 @@ from pytest import approx
 
 from connectors.simulator.feed import Feed
 from connectors.simulator.scenarios import joint_opening
-from flows.importing import import_files
+from flows.ingest.logger_files import import_files
 from spanwatch.cli import cli
 from tests.connectors.simulator.support import BRIDGE, SEED, table
 from tests.servers import wait_until

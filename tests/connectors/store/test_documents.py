@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import pytest
 
-from connectors.store.documents import UnreadableDocument, decode, encode
+from connectors.store.derived.documents import UnreadableDocument, decode, encode
 from tests.support import ROOT
 from twin.stored import FORMS_BY_NAME, stored
 
@@ -71,7 +71,7 @@ def test_damage_is_one_kind_of_error(damaged):
 
 def test_a_class_is_found_though_nobody_has_imported_it():
     program = (
-        "import json, zlib; from connectors.store.documents import decode;"
+        "import json, zlib; from connectors.store.derived.documents import decode;"
         "sample = json.load(open('tests/flows/monitoring/stored-format-1.json'))['review'];"
         "print(decode(zlib.compress(json.dumps(sample).encode())).end > 0)"
     )

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from connectors.batch import Refusal
-from connectors.store import Store, StoreUnavailable, changes, readings, refusals
+from connectors.store import Store, StoreUnavailable, changes, readings
 from connectors.store.backup import back_up, restore
+from connectors.store.raw import refusals
 from tests.connectors.store.support import (  # noqa: F401
     HOUR,
     add,

@@ -3,8 +3,9 @@ import pytest
 from sqlalchemy import func, select
 
 from connectors import readings as reading
-from connectors.store import conflicts, readings, refusals, retention, tables
-from connectors.store.packing import pack, unpack
+from connectors.store import readings, retention, tables
+from connectors.store.raw import conflicts, refusals
+from connectors.store.raw.packing import pack, unpack
 from tests.connectors.store.support import (  # noqa: F401
     DAY,
     HOUR,

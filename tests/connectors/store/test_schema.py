@@ -1,14 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
-from pkgutil import iter_modules
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import inspect, text
 
-import connectors.store
 from connectors.store import Store, metadata, schema
+from connectors.store.renaming import declared_tables
 from tests.postgres import database_url  # noqa: F401
 from twin.errors import InputError, SpanwatchError
 
@@ -16,12 +14,11 @@ from twin.errors import InputError, SpanwatchError
 
 
 def test_migrations_make_exactly_the_tables_of_the_code(database_url):
-    for module in iter_modules(connectors.store.__path__):
-        import_module(f"connectors.store.{module.name}")
+    declared = declared_tables()
     with Store(database_url).read() as connection:
         context = MigrationContext.configure(connection, opts={"compare_type": True})
         assert compare_metadata(context, metadata) == []
-        for table in metadata.tables.values():  # which Alembic does not compare
+        for table in declared:  # which Alembic does not compare
             key = inspect(connection).get_pk_constraint(table.name)["constrained_columns"]
             assert key == [column.name for column in table.primary_key], table.name
         assert schema.version(connection) == schema.revisions()[-1]

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from connectors.influx.readings import reading_lines
-from connectors.store import load_tests, results
+from connectors.store.derived import load_tests, results
 from dashboards.grafana.boards import bridge_dashboards, fleet_dashboard
-from flows import alerting, publishing
-from flows.result_points import run_points
-from flows.result_updates import queue_updates
+from flows.alerts import alerting
+from flows.publish import publishing
+from flows.publish.result_points import run_points
+from flows.publish.result_updates import queue_updates
 from flows.site import Site
 from tests.dashboards import pier
 from tests.dashboards.grafana.queries import panel_rows, values

@@ -6,11 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from connectors.store import results
+from connectors.store.derived import results
 from dashboards.grafana.boards import bridge_dashboards, fleet_dashboard
-from flows import monitoring, publishing
-from flows.importing import import_files
-from flows.result_updates import queue_updates
+from flows import monitoring
+from flows.ingest.logger_files import import_files
+from flows.publish import publishing
+from flows.publish.result_updates import queue_updates
 from flows.site import Site
 from tests.dashboards.grafana.queries import panel_rows, values
 from tests.servers import Influxd

@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from connectors.store import load_tests
+from connectors.store.derived import load_tests
 from dashboards.grafana.api import GrafanaError
 from dashboards.grafana.names import DATA_SOURCE_UID, FLEET_UID, dashboard_uid
-from flows import alerting
-from flows import grafana as flow
+from flows.alerts import alerting
+from flows.publish import grafana as flow
 from flows.site import Site
 from tests.dashboards.grafana.server import TOKEN, FakeGrafana, Refusal
 from tests.servers import free_port

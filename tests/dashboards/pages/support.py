@@ -11,9 +11,9 @@ from html import unescape
 import httpx
 import numpy as np
 
-from connectors.store import results
-from flows.reporting import serve_pages, write_report
-from flows.status import current_assessment
+from connectors.store.derived import results
+from flows.alerts.status import current_assessment
+from flows.reports.reporting import serve_pages, write_report
 from tests.servers import free_port, wait_until
 from tests.support import MOCKUP_FILE
 

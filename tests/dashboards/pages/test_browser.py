@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
-from flows.alerting import read_alerts, resolve
-from flows.reporting import write_report
-from flows.status import current_assessment
+from flows.alerts.alerting import read_alerts, resolve
+from flows.alerts.status import current_assessment
+from flows.reports.reporting import write_report
 from tests.dashboards.pages.support import MOCKUP, ODD, keep, served
 from tests.servers import require_program
 

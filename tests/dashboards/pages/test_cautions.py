@@ -4,10 +4,10 @@ import time
 
 import pytest
 
-from connectors.store import load_tests
+from connectors.store.derived import load_tests
 from dashboards.pages.render import bridge_page, fleet_page
-from flows.owner_report import send_owner_report
-from flows.page_views import Fleet, bridge_view
+from flows.reports.owner_report import send_owner_report
+from flows.reports.page_views import Fleet, bridge_view
 from flows.site import Site
 from tests.dashboards.pages.support import report, served, words
 from tests.support import make_site

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from connectors.store import load_tests
-from connectors.store.fatigue import Counts
-from flows.alerting import acknowledge, raise_service_alert, read_alerts, resolve
+from connectors.store.derived import load_tests
+from connectors.store.derived.fatigue import Counts
+from flows.alerts.alerting import acknowledge, raise_service_alert, read_alerts, resolve
+from flows.alerts.status import current_assessment
 from flows.monitoring import monitor
-from flows.reporting import write_report
+from flows.reports.reporting import write_report
 from flows.site import Site
-from flows.status import current_assessment
 from tests.dashboards.pages.support import (
     MOCKUP,
     ODD,

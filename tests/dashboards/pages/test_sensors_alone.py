@@ -8,9 +8,9 @@ import pytest
 
 from dashboards.figures import figures_of
 from dashboards.pages.render import bridge_page, fleet_page
-from flows.importing import import_files
+from flows.ingest.logger_files import import_files
 from flows.monitoring import monitor
-from flows.page_views import Fleet, bridge_view
+from flows.reports.page_views import Fleet, bridge_view
 from tests.dashboards.pages.support import plotted, report, status_of, words
 from tests.dashboards.pier import DAY, END, PLACE, START, UNIT, monitored_pier
 from twin.bridge import parse_monitored

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import pytest
 
-from connectors.store import load_tests, results
-from flows.alerting import raise_service_alert
-from flows.reporting import serve_pages
+from connectors.store.derived import load_tests, results
+from flows.alerts.alerting import raise_service_alert
+from flows.alerts.status import current_assessment
+from flows.reports.reporting import serve_pages
 from flows.site import Site
-from flows.status import current_assessment
 from tests.dashboards.pages.support import MOCKUP, ODD, report, served, status_of, words
 from tests.support import make_site
 from twin.errors import InputError, SpanwatchError

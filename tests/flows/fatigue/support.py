@@ -4,8 +4,8 @@ import numpy as np
 
 from connectors.batch import Batch
 from connectors.store import readings
-from connectors.store.fatigue import Counts
-from flows.fatigue import fatigue_checks, update_counts
+from connectors.store.derived.fatigue import Counts
+from flows.monitor.fatigue import fatigue_checks, update_counts
 from tests.support import mockup_document
 from twin.bridge import parse_bridge
 from twin.fatigue.count import NO_CYCLES, join

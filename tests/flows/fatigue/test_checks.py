@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from connectors.batch import Batch
-from flows.fatigue import fatigue_checks, gauge_health, update_counts
+from flows.monitor.fatigue import fatigue_checks, gauge_health, update_counts
 from tests.flows.fatigue.support import (
     DAY,
     GAUGE,

@@ -8,10 +8,10 @@ from sqlalchemy import select
 
 from connectors.readings import raw_samples
 from connectors.store import Store
-from connectors.store.fatigue import fatigue_counts
-from flows import fatigue_counts as counting
-from flows.fatigue import update_counts
-from flows.page_traffic import read_traffic
+from connectors.store.derived.fatigue import fatigue_counts
+from flows.monitor import fatigue_counts as counting
+from flows.monitor.fatigue import update_counts
+from flows.reports.page_traffic import read_traffic
 from tests.flows.fatigue.support import (
     DAY,
     GAUGE,

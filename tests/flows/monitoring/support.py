@@ -12,7 +12,7 @@ import pytest
 from connectors.batch import Batch
 from connectors.simulator.feed import Feed, first_reading
 from connectors.store.readings import add_batches
-from flows.alerting import read_alerts
+from flows.alerts.alerting import read_alerts
 from flows.site import Site
 from tests.support import MOCKUP_FILE, make_site
 from twin.bridge import parse_bridge

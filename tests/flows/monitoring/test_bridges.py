@@ -7,9 +7,9 @@ import tomllib
 import pytest
 
 from connectors.simulator.feed import Feed
-from flows import publishing
 from flows import site as site_module
-from flows.batches import Job, monitor_batch
+from flows.orchestration.batches import Job, monitor_batch
+from flows.publish import publishing
 from flows.site import Site
 from tests.flows.monitoring.support import (
     BRIDGE,

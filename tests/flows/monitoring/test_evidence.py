@@ -7,10 +7,10 @@ import pytest
 
 from connectors.batch import Batch
 from connectors.readings import raw_samples
-from flows.alerting import read_alerts
+from flows.alerts.alerting import read_alerts
+from flows.alerts.status import current_assessment
+from flows.ingest.urgency import is_urgent
 from flows.monitoring import monitor
-from flows.status import current_assessment
-from flows.urgency import is_urgent
 from tests.flows.monitoring.support import (
     ID,
     NOW,

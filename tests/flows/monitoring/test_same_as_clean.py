@@ -7,9 +7,10 @@ import sys
 
 import pytest
 
-from connectors.store import Store, StoreUnavailable, calibrations
+from connectors.store import Store, StoreUnavailable
+from connectors.store.derived import calibrations
+from flows.alerts.status import current_assessment
 from flows.monitoring import monitor
-from flows.status import current_assessment
 from tests.flows.monitoring.support import (
     DUTY,
     ID,

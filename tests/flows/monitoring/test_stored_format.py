@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from connectors.store import documents
-from flows.status import status_document
+from connectors.store.derived import documents
+from flows.alerts.status import status_document
 
 TEXT = Path(__file__).with_name("stored-format-1.json").read_text(encoding="utf-8")
 SAMPLES = json.loads(TEXT)

@@ -2,7 +2,7 @@
 
 import json
 
-from flows.alerting import acknowledge, read_alerts
+from flows.alerts.alerting import acknowledge, read_alerts
 from tests.flows.monitoring.support import ID, NOW, edit, row, sound_force, store
 from tests.flows.service.assessments import queued
 from tests.flows.service.views import invoke

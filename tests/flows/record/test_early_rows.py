@@ -7,14 +7,14 @@ import pytest
 
 from connectors import readings
 from connectors.influx.client import Influx
-from connectors.store import rollups
+from connectors.store.derived import rollups
 from connectors.store.readings import add_batch
-from flows import alerting
-from flows.batches import Job, monitor_batch
-from flows.importing import import_files
-from flows.inbox import scan_inbox
-from flows.intake import Intake
-from flows.pulling import Puller
+from flows.alerts import alerting
+from flows.ingest.inbox import scan_inbox
+from flows.ingest.influx_sources import Puller
+from flows.ingest.logger_files import import_files
+from flows.ingest.stream_writer import Intake
+from flows.orchestration.batches import Job, monitor_batch
 from tests.connectors.store.support import batch, ns
 from tests.flows.record.test_roster import deliver
 from tests.flows.service.views import invoke
@@ -119,7 +119,7 @@ def test_one_that_is_already_stored_is_passed_over_and_reported(tmp_path, text, 
         return first_day, [a.evidence for a in alerting.read_alerts(site) if a.kind == "service"]
 
     site = new_site(tmp_path, bridge_text=text)
-    with patch("connectors.store.early_rows.beginning", return_value=EARLIEST):  # as released
+    with patch("connectors.store.raw.early_rows.beginning", return_value=EARLIEST):  # as released
         add(site, {stray: 900.0} | TRUE_ROWS)
         assert microstrain(site) == pytest.approx([0, 200, 220])
         run()

@@ -11,7 +11,7 @@ import pytest
 
 from connectors.store import Store, StoreDamaged, StoreLost, StoreUnavailable
 from connectors.store.urls import parse_url, shown
-from flows.liveness import lapses
+from flows.monitor.liveness import lapses
 from flows.record.store_care import store_in_service
 from flows.service.running import Service
 from flows.service.store_watch import StoreWatch

@@ -7,16 +7,16 @@ import time
 import pytest
 
 from connectors.mqtt.subscriber import Message
-from connectors.store import refusals
-from flows import alerting
-from flows.batches import Job, due_now, monitor_batch
-from flows.inbox import scan_inbox
-from flows.intake import Intake
-from flows.liveness import lapses
-from flows.messages import MessageWriter
-from flows.owner_report import send_owner_report
-from flows.page_views import Fleet
+from connectors.store.raw import refusals
+from flows.alerts import alerting
+from flows.ingest.inbox import scan_inbox
+from flows.ingest.mqtt_messages import MessageWriter
+from flows.ingest.stream_writer import Intake
+from flows.monitor.liveness import lapses
+from flows.orchestration.batches import Job, due_now, monitor_batch
 from flows.record.holding import FILLING, mind_holding_area
+from flows.reports.owner_report import send_owner_report
+from flows.reports.page_views import Fleet
 from flows.site import Site
 from tests.flows.service.views import every_view, invoke
 from tests.postgres import database_url

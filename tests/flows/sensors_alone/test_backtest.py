@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import spanwatch
 from connectors.notifications.message import alert_document
-from flows.alerting import read_alerts
+from flows.alerts.alerting import read_alerts
 from flows.monitoring import monitor
 from spanwatch.cli import cli
 from spanwatch.commands.backtest import command

@@ -3,7 +3,7 @@ import pytest
 from click.testing import CliRunner
 
 import spanwatch
-from flows.alerting import read_alerts
+from flows.alerts.alerting import read_alerts
 from flows.monitor.archive import StoreArchive
 from flows.monitoring import monitor
 from spanwatch.cli import cli

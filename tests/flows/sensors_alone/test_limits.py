@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import spanwatch
-from connectors.store import timeline
-from flows.alerting import read_alerts
+from connectors.store.raw import timeline
+from flows.alerts.alerting import read_alerts
+from flows.ingest.urgency import is_urgent
 from flows.monitor.archive import StoreArchive
 from flows.monitoring import monitor
-from flows.urgency import is_urgent
 from tests.flows.monitoring.support import edit, store
 from tests.flows.sensors_alone.support import HEAD, ID, TILT, batch, day, limit, pier, quiet, sensor
 from twin.bridge import parse_monitored

@@ -3,8 +3,9 @@
 import time
 
 from connectors.notifications.message import Message
-from connectors.store import results, tables
-from flows.alerting import update_alerts
+from connectors.store import tables
+from connectors.store.derived import results
+from flows.alerts.alerting import update_alerts
 from flows.site import Site
 from tests.support import make_site
 from twin.checks.assessment import Assessment

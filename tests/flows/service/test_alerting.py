@@ -3,8 +3,8 @@ import time
 import pytest
 
 from connectors.store import alerts as record
-from flows import alerting
-from flows.alerting import read_alerts
+from flows.alerts import alerting
+from flows.alerts.alerting import read_alerts
 from tests.flows.service.assessments import (
     DAY,
     DUTY,

@@ -8,8 +8,8 @@ from apprise.plugins.discord import NotifyDiscord
 from apprise.plugins.pushover import NotifyPushover
 
 from connectors.store import outbox
-from flows.alerting import raise_service_alert
-from flows.notifying import MOST_FAILURES, PATIENT_ATTEMPTS, deliver
+from flows.alerts.alerting import raise_service_alert
+from flows.alerts.notifying import MOST_FAILURES, PATIENT_ATTEMPTS, deliver
 from tests.flows.service.assessments import START, gauges, joint, queued, run, site_with
 from tests.flows.service.receivers import Webhook
 from tests.flows.service.views import invoke

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from connectors.store.leases import leases
-from flows.alerting import read_alerts
+from flows.alerts.alerting import read_alerts
 from flows.orchestration.api import PrefectApi
 from flows.orchestration.environment import NO_TELEMETRY
 from flows.orchestration.launch import run_monitoring

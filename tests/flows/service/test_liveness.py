@@ -10,10 +10,10 @@ from unittest.mock import Mock
 import httpx
 import pytest
 
-from flows.alerting import raise_service_alert
-from flows.batches import Job, monitor_batch
-from flows.liveness import NO_BROKER
-from flows.reporting import serve_pages
+from flows.alerts.alerting import raise_service_alert
+from flows.monitor.liveness import NO_BROKER
+from flows.orchestration.batches import Job, monitor_batch
+from flows.reports.reporting import serve_pages
 from flows.service.ports import is_listening
 from flows.service.prefect_care import PrefectDatabase
 from tests.flows.service.fleet import fleet

@@ -21,11 +21,11 @@ from hypothesis.stateful import (
 )
 
 from connectors.store import outbox
-from flows import alerting
-from flows.batches import Job, monitor_batch
+from flows.alerts import alerting
+from flows.alerts.notifying import PATIENT_ATTEMPTS, deliver
 from flows.monitoring import monitor
-from flows.notifying import PATIENT_ATTEMPTS, deliver
-from flows.page_views import Fleet
+from flows.orchestration.batches import Job, monitor_batch
+from flows.reports.page_views import Fleet
 from tests.flows.monitoring.support import (
     ID,
     NOW,

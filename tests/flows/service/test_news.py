@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from flows import alerting
-from flows.alerting import read_alerts
+from flows.alerts import alerting
+from flows.alerts.alerting import read_alerts
 from tests.flows.service.assessments import (
     DAY,
     DUTY,

@@ -1,8 +1,8 @@
 import json
 
 from connectors.store import outbox
-from flows.alerting import raise_service_alert
-from flows.notifying import deliver
+from flows.alerts.alerting import raise_service_alert
+from flows.alerts.notifying import deliver
 from tests.flows.service.assessments import START, gauges, joint, queued, run, site_with
 from tests.flows.service.receivers import Mailbox, Webhook, subscribed
 from tests.servers import wait_until

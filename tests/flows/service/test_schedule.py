@@ -3,12 +3,12 @@ import os
 import pytest
 
 from connectors.store import outbox
-from flows import schedule
-from flows.alerting import RUN_FAILED, raise_service_alert, read_alerts
-from flows.batches import retrying
+from flows.alerts.alerting import RUN_FAILED, raise_service_alert, read_alerts
+from flows.alerts.notifying import deliver
+from flows.monitor import schedule
 from flows.monitoring import last_run_times
-from flows.notifying import deliver
-from flows.owner_report import send_owner_report
+from flows.orchestration.batches import retrying
+from flows.reports.owner_report import send_owner_report
 from flows.service.watchdog import Watchdog
 from tests.flows.service.assessments import queued
 from tests.flows.service.fleet import bridge_text, fleet
@@ -47,7 +47,7 @@ def test_the_alert_of_a_file_that_has_gone_is_cleared(tmp_path):
 
 
 def test_only_what_may_pass_is_tried_again(monkeypatch):
-    monkeypatch.setattr("flows.batches.RETRY_WAITS_S", (0, 0))
+    monkeypatch.setattr("flows.loops.RETRY_WAITS_S", (0, 0))
 
     def failing(*errors):
         left = list(errors)

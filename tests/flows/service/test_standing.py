@@ -5,12 +5,12 @@ import time
 
 import pytest
 
-from flows import alerting
-from flows.batches import Job, monitor_batch
-from flows.owner_report import send_owner_report
-from flows.page_views import Fleet
-from flows.reporting import write_report
-from flows.status import read_standing
+from flows.alerts import alerting
+from flows.alerts.status import read_standing
+from flows.orchestration.batches import Job, monitor_batch
+from flows.reports.owner_report import send_owner_report
+from flows.reports.page_views import Fleet
+from flows.reports.reporting import write_report
 from tests.flows.service.assessments import DAY, HOUR, joint, run, site_with
 from tests.flows.service.views import every_view, invoke, page_status
 

@@ -16,10 +16,10 @@ from connectors.mqtt.publisher import Publisher
 from connectors.processes import is_alive
 from connectors.simulator.load_test import write_simulated_test
 from dashboards.grafana.boards import bridge_dashboards, fleet_dashboard
-from flows.alerting import read_alerts
-from flows.calibrations import calibrated_ensemble
+from flows.addresses import running_addresses
+from flows.alerts.alerting import read_alerts
+from flows.monitor.calibrations import calibrated_ensemble
 from flows.monitoring import last_run_times
-from flows.service.addresses import running_addresses
 from flows.service.running import Service
 from flows.site import Site
 from tests.dashboards.grafana.queries import panel_rows

@@ -8,10 +8,10 @@ from click.testing import CliRunner
 import spanwatch
 from dashboards.grafana import names
 from dashboards.pages.render import bridge_page
-from flows.alerting import read_alerts, readable_bridge
-from flows.page_views import bridge_view
-from flows.result_points import standing_points
-from flows.status import file_problem
+from flows.alerts.alerting import read_alerts, readable_bridge
+from flows.alerts.status import file_problem
+from flows.publish.result_points import standing_points
+from flows.reports.page_views import bridge_view
 from spanwatch.cli import cli
 
 

@@ -1,0 +1,9 @@
+"""Campbell Scientific TOACI1: TOA5 with only the station and the names above its rows."""
+
+from connectors.files.formats import toa5
+from connectors.files.reader import LoggerFile
+from connectors.files.source import Source
+
+
+def open_file(source: Source) -> LoggerFile | None:
+    return toa5.open_file(source, "TOACI1")

@@ -1,0 +1,1 @@
+"""The engine that reads any text table: its header, cells, numbers and times."""

@@ -1,0 +1,1 @@
+"""Readings as they arrived: how they are admitted, laid out and read back."""

@@ -1,0 +1,1 @@
+"""From a load test's record to a rating and a report."""

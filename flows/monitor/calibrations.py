@@ -1,0 +1,37 @@
+"""A bridge's calibration, for the work outside a monitoring run that needs it."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from connectors.store.derived import results
+from connectors.store.leases import Lease, lease
+from flows.monitor.archive import StoreArchive
+from flows.site import Site
+from twin.analysis.factors import Ensemble
+from twin.bridge import Bridge
+from twin.calibration.review import Review
+
+_LEASE_WAIT_S = 300
+
+
+@contextmanager
+def bridge_lease(site: Site, bridge_id: str) -> Iterator[Lease]:
+    with lease(site.store, f"bridge {bridge_id}", _LEASE_WAIT_S) as held:
+        yield held
+
+
+def calibrated_ensemble(site: Site, bridge: Bridge, as_of: float | None = None) -> Ensemble:
+    """The most probable properties, from the gauges and the load tests up to `as_of`.
+
+    By default that is the time of the latest monitoring run, or now. Without evidence they are
+    the bridge file's own.
+    """
+    if as_of is None:
+        with site.store.read() as connection:
+            kept = results.latest(connection, bridge.id, "assessment")
+        as_of = kept.result.as_of if kept else time.time()
+    with bridge_lease(site, bridge.id):
+        review = StoreArchive(site, bridge, as_of).screening
+    assert isinstance(review, Review)
+    return review.calibration.ensemble

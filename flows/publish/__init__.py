@@ -1,0 +1,1 @@
+"""Readings and results, sent on to InfluxDB and Grafana."""

@@ -1,0 +1,1 @@
+"""The pages and reports that people read, filled from the store."""
