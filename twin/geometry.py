@@ -56,6 +56,15 @@ class Outline:
         sides = sum(hypot(y1 - y0, (b1 - b0) / 2) for (y0, b0), (y1, b1) in pairwise(self.points))
         return 2 * sides + self.points[0][1] + self.points[-1][1]
 
+    @property
+    def web(self) -> float:
+        """The least width (m)."""
+        return min(width for _, width in self.points)
+
+    def from_top(self, top: float) -> "Outline":
+        """Return the same shape by its depths below the height `top` (m)."""
+        return Outline(tuple((top - y, width) for y, width in self.points[::-1]))
+
     def width_at(self, heights: Floats) -> Floats:
         levels, widths = zip(*self.points, strict=True)
         return np.asarray(np.interp(heights, levels, widths, left=0.0, right=0.0))

@@ -7,9 +7,9 @@ from importlib.resources import files
 import numpy as np
 
 from twin.bridge import parse_bridge
+from twin.cracking.cracking_load import force_at_reopening
 from twin.loadtests.description import parse_load_test
 from twin.loadtests.model import LineUnderTest
-from twin.loadtests.prestress import force_by_hand
 from twin.sections.elastic import Properties
 from twin.units import INCH, KIP, KSI
 from validation.comparison import Case, Comparison
@@ -23,7 +23,8 @@ def _barr() -> Iterator[Comparison]:
     span = 423 * INCH
     load_stress = 40.39 * KIP * span / 4 / (2753 * INCH**3)
     own_weight = 0.032 * KIP / INCH * span**2 / 8
-    force = force_by_hand(load_stress, own_weight, girder, (12.59 - 5.465) * INCH, 0.0)
+    tension = load_stress + float(girder.stress(own_weight, 0.0))
+    force = force_at_reopening(tension, girder, (12.59 - 5.465) * INCH)
     note = "The load is not printed and was solved from this force, so only the algebra is tested."
     yield case.row("Girder 3, force (kip)", 293, force / KIP, note)
     yield case.row("Girder 3, stress (ksi)", 150, force / (1.95 * INCH**2) / KSI)

@@ -68,11 +68,13 @@ def _camber() -> Iterator[Comparison]:
         yield case.row(f"{added} lb/ft added (in)", published, _loaded(added).camber / INCH)
     case = Case(SUBJECT, "Camber lost to one crack", WYFFELS + "Table 3.5", 0.06)
     for crack, published in zip(CRACKS, CAMBER_LOSS, strict=True):
-        ours = camber_loss([_effect(*crack)], BEAM.span)
+        ours = camber_loss([_effect(*crack)], 0, BEAM.span, BEAM.span / 2)
         yield case.row(f"{_named(*crack)} (in)", published, ours / INCH)
     case = Case(SUBJECT, "Camber lost to three cracks", WYFFELS + "Table 3.5", 0.03)
     for depth, published in ((24, 0.244), (33, 0.271)):
-        ours = camber_loss([_effect(depth, 0.01, x=x) for x in (674, 810, 946)], BEAM.span)
+        ours = camber_loss(
+            [_effect(depth, 0.01, x=x) for x in (674, 810, 946)], 0, BEAM.span, BEAM.span / 2
+        )
         yield case.row(f"{_named(depth, 0.01)} (in)", published, ours / INCH)
 
 

@@ -82,7 +82,7 @@ TEST_2 = LoadTest(_girder(4800, 716, 132.753, TEST_SPAN), (718, 862), (640, 956)
 
 def _camber() -> Iterator[Comparison]:
     first, second = _girder(4380, 710, 191.6, LENGTH), _girder(4750, 716, 191.6, LENGTH)
-    loss = camber_loss(_cracks(second), LENGTH)
+    loss = camber_loss(_cracks(second), 0, LENGTH, LENGTH / 2)
     case = Case(SUBJECT, "Release camber of Girders I and II", WYFFELS + "Table 4.4", 0.02)
     yield case.row("Girder I (in)", 6.13, first.camber / INCH)
     yield case.row("Girder II, whole (in)", 5.74, second.camber / INCH)

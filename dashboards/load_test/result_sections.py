@@ -164,7 +164,7 @@ def neutral_axis(findings: Findings, units: Units) -> Chapter | None:
 
 def prestress(findings: Findings, update: Update | None, units: Units) -> Chapter:
     title = "Cracking, decompression and prestress"
-    openings = findings.decompressions + ([findings.cracking] if findings.cracking else [])
+    openings = findings.openings
     figures = []
     for opening in (opening for opening in openings if opening.gauge):
         drawn = (opening.case, opening.case.responses[opening.gauge or ""], units, opening)

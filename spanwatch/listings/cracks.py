@@ -47,7 +47,7 @@ def cracks(question: Question) -> Iterator[Listing]:
     top_cracks = TopCracks(question.bridge, question.line)
     yield _each_crack(question, top_cracks)
     if top_cracks.effects:
-        yield _camber_lost(question, top_cracks)
+        yield _camber_lost(question)
     bridge = question.bridge
     if bridge.girder.material == "concrete" and carries_traffic(bridge, question.latest):
         yield _cracking_load(question)
@@ -69,8 +69,8 @@ def _each_crack(question: Question, top_cracks: TopCracks) -> Listing:
     )
 
 
-def _camber_lost(question: Question, top_cracks: TopCracks) -> Listing:
-    rows = list(camber_lost(question, top_cracks))
+def _camber_lost(question: Question) -> Listing:
+    rows = list(camber_lost(question))
     columns: dict[str, Kind] = {"span": "count"}
     columns |= dict.fromkeys(("without_cracks", "lost", "lost_by_geometry"), "size")
     note = "Geometric compatibility is a comparison only."

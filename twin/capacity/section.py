@@ -125,12 +125,7 @@ class UltimateSection:
         """For bending the other way."""
         height = self.height
         return UltimateSection(
-            tuple(
-                replace(
-                    z, outline=Outline(tuple((height - y, b) for y, b in z.outline.points[::-1]))
-                )
-                for z in self.concrete
-            ),
+            tuple(replace(zone, outline=zone.outline.from_top(height)) for zone in self.concrete),
             tuple(replace(layer, depth=height - layer.depth) for layer in self.steel),
         )
 

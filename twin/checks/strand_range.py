@@ -83,16 +83,22 @@ def judge_range(
         since = None if first is None else first / NANOSECONDS
     if status == "warning" and stress.high <= limit:
         reason += " Strand in cracked test girders has broken at such a range."
-    if evidence.doubt:
-        reason += f" But {evidence.doubt}."
-        if status == "ok":
-            status, advice = "unknown", GAUGE_ADVICE
     value, low, high = (figure / MPA for figure in stress)
     settled = status == "critical" or over < _SETTLED_BELOW
-    return CheckResult(
-        check, location, status, value, low, high, limit / MPA, "MPa", basis, reason, advice,
-        since, settled,
-    )  # fmt: skip
+    result = CheckResult(
+        check, location, status, value, low, high, limit / MPA, "MPa", basis, reason, advice
+    )
+    return doubted(replace(result, since=since, settled=settled), evidence)
+
+
+def doubted(result: CheckResult, evidence: GaugeTraffic) -> CheckResult:
+    """Return the result with any doubt about its gauge, which turns `ok` to `unknown`."""
+    if not evidence.doubt:
+        return result
+    result = replace(result, reason=f"{result.reason} But {evidence.doubt}.")
+    if result.status == "ok":
+        return replace(result, status="unknown", advice=GAUGE_ADVICE)
+    return result
 
 
 def why_no_range(bridge: Bridge, evidence: GaugeTraffic) -> str:

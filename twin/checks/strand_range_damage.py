@@ -1,10 +1,12 @@
 """Miner's sum for the lowest strand of a girder line, and the life that is left."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from twin.bridge import Bridge
 from twin.checks.result import CheckResult, Status
-from twin.checks.strand_range import GAUGE_ADVICE, no_figure
+from twin.checks.strand_range import doubted, no_figure
 from twin.checks.strand_range_carried import basis_of, cracking
 from twin.codes.en_1992_2004 import POST_TENSIONED, PRETENSIONED
 from twin.fatigue.gauges import GaugeTraffic
@@ -96,12 +98,8 @@ def _result(
 ) -> CheckResult:
     value, low, high = figures
     advice = "" if status == "ok" else _ADVICE
-    if evidence.doubt:
-        reason += f" But {evidence.doubt}."
-        if status == "ok":
-            status, advice = "unknown", GAUGE_ADVICE
-    settled = status != "ok" or (high < 0.95 * limit if check == DAMAGE else low > 1.05 * limit)
-    return CheckResult(
-        check, ranges.line.name, status, value, low, high, limit, unit, basis_of(ranges.line),
-        reason, advice, settled=settled,
-    )  # fmt: skip
+    clear = high < 0.95 * limit if check == DAMAGE else low > 1.05 * limit
+    line, basis = ranges.line.name, basis_of(ranges.line)
+    result = CheckResult(check, line, status, value, low, high, limit, unit, basis, reason, advice)
+    result = doubted(result, evidence)
+    return replace(result, settled=clear or result.status != "ok")

@@ -29,6 +29,11 @@ def first_crack(x: Floats, stress: Floats, stress_per_load: Floats, rupture: flo
     return FirstCrack(float(loads.min()), float(x[pulled][loads.argmin()]))
 
 
-def force_at_reopening(load_tension: float, girder: Properties, strand_height: float) -> float:
-    """The prestress that cancels all loads' stress at the soffit (Wyffels et al. 2000, Eq. 4.1)."""
-    return -load_tension / float(girder.stress(strand_height - girder.centroid, 0.0, axial=-1.0))
+def force_at_reopening(
+    load_tension: float, girder: Properties, strand_height: float, height: float = 0.0
+) -> float:
+    """Return the prestress (N) that cancels all loads' stress (Pa) at a height above the soffit.
+
+    P = σ/(1/Ag + e·y/Ig): Wyffels et al. (2000), Eq. 4.1, and Barr et al. (2013), Eq. 4.2.
+    """
+    return -load_tension / float(girder.stress(strand_height - girder.centroid, height, axial=-1.0))

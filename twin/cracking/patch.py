@@ -9,8 +9,6 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from twin.arrays import Floats
 from twin.geometry import Outline
@@ -70,6 +68,9 @@ def _bar_stiffness(heights: Floats, steel: tuple[tuple[float, float], ...]) -> F
 @lru_cache(maxsize=8)
 def crack_patch(outline: Outline, steel: tuple[tuple[float, float], ...]) -> Patch:
     """`steel` holds each layer's height and its area times the modular ratio."""
+    from scipy import sparse  # only a bridge with cracks waits for it
+    from scipy.sparse.linalg import splu
+
     heights = np.linspace(outline.bottom, outline.top, _ROWS + 1)
     depth = heights[1] - heights[0]
     widths = outline.width_at(heights[:-1, None] + depth * np.linspace(0.05, 0.95, 10)).mean(axis=1)

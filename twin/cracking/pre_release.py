@@ -9,15 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import cholesky, solve_triangular
-from scipy.optimize import nnls
 
 from twin.arrays import Floats
+from twin.bridge.cracks import DEEPEST_PRE_RELEASE_CRACK
 from twin.cracking.patch import Patch, crack_patch
 from twin.errors import InputError
 from twin.sections.elastic import Section
-
-_DEEPEST = 0.95
 
 
 @dataclass(frozen=True)
@@ -53,9 +50,13 @@ def crack_effect(girder: Section, crack: PreReleaseCrack, *, shut: bool = False)
     outline = concrete.outline
     if len(girder.concrete) > 1:
         raise InputError("pre-release cracks close on the bare girder; leave out haunch and deck")
-    if not 0 < crack.depth <= _DEEPEST * (outline.top - outline.bottom) or crack.width < 0:
+    if (
+        not 0 < crack.depth <= DEEPEST_PRE_RELEASE_CRACK * (outline.top - outline.bottom)
+        or crack.width < 0
+    ):
         raise InputError(
-            f"a pre-release crack needs a width, and a depth within {_DEEPEST:.0%} of the girder's"
+            "a pre-release crack needs a width, and a depth within "
+            f"{DEEPEST_PRE_RELEASE_CRACK:.0%} of the girder's"
         )
     steel = tuple((s.height, round(s.area * s.modulus / concrete.modulus, 7)) for s in girder.steel)
     patch = crack_patch(outline, steel)
@@ -73,13 +74,23 @@ def crack_effect(girder: Section, crack: PreReleaseCrack, *, shut: bool = False)
 
 def _contact_gap(stiffness: Floats, tension_if_shut: Floats) -> Floats:
     """The gaps of least energy: faces press where they touch and are free where they do not."""
+    from scipy.linalg import cholesky, solve_triangular  # only a bridge with cracks waits for it
+    from scipy.optimize import nnls
+
     upper = cholesky(stiffness)
     return np.asarray(nnls(upper, solve_triangular(upper, tension_if_shut, trans="T"))[0])
 
 
-def camber_loss(effects: Iterable[CrackEffect], span: float) -> float:
-    """At the middle of a simple span, with a hinge at each crack between the supports."""
-    return sum(e.rotation * max(min(e.crack.x, span - e.crack.x), 0) / 2 for e in effects)
+def camber_loss(effects: Iterable[CrackEffect], left: float, right: float, x: float) -> float:
+    """Return the camber (m) lost at `x` on a simple span from `left` to `right`.
+
+    Each crack between those supports is a hinge.
+    """
+    lost = 0.0
+    for effect in effects:
+        near, far = sorted((x, effect.crack.x))
+        lost += effect.rotation * max(near - left, 0) * max(right - far, 0) / (right - left)
+    return lost
 
 
 def stress_change(effects: Iterable[CrackEffect], x: ArrayLike, height: float = 0.0) -> Floats:

@@ -102,11 +102,8 @@ class GirderLine(UncrackedLine):
         stressed = [s for s in self.member.steel if s.kind != "bars" and s.joins <= self.event]
         found = []
         for station, x in enumerate(self.x.tolist()):
-            girder, here, candidates = (
-                self.bridge.girder_at(self.name, x),
-                self.in_mesh(station),
-                [],
-            )
+            girder, here = self.bridge.girder_at(self.name, x), self.in_mesh(station)
+            candidates = []
             for layer in (layer for layer in stressed if layer.area[here] > 0):
                 height = float(layer.height[here])
                 if layer.kind == "strands":

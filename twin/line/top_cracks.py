@@ -4,7 +4,6 @@ The effects are locked in at release, on the bare simple span, and are added to 
 """
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +11,8 @@ from numpy.typing import ArrayLike
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import TopCrack
+from twin.cracking.pre_release import CrackEffect, PreReleaseCrack, camber_loss, crack_effect
 from twin.line.uncracked import UncrackedLine
-
-if TYPE_CHECKING:
-    from twin.cracking.pre_release import CrackEffect
 
 
 class TopCracks:
@@ -26,14 +23,10 @@ class TopCracks:
         self.cracks = [crack for crack in bridge.pre_release_cracks if crack.line == line]
         self.effects = [self._close(crack) for crack in self.cracks]
 
-    def _close(self, crack: TopCrack) -> "CrackEffect":
-        # This brings in scipy, which a bridge without cracks need not wait for.
-        from twin.cracking.pre_release import PreReleaseCrack, crack_effect
-
+    def _close(self, crack: TopCrack) -> CrackEffect:
         released = self.bridge.girder_at(crack.line, crack.x).first_loaded
-        section = UncrackedLine(self.bridge, crack.line, crack.x, released, None).uncracked_section(
-            0
-        )
+        line = UncrackedLine(self.bridge, crack.line, crack.x, released, None)
+        section = line.uncracked_section(0)
         bare = replace(section, concrete=section.concrete[:1])
         return crack_effect(bare, PreReleaseCrack(crack.x, crack.depth, crack.width))
 
@@ -46,15 +39,12 @@ class TopCracks:
 
     def deflection(self, x: Floats) -> Floats:
         """Return the camber (m) lost at each x (m), with a hinge at each crack."""
-        lost = np.zeros(len(x))
-        for index, at in enumerate(x):
-            span = self.bridge.span_at(at)
-            left, right = self.bridge.supports[span : span + 2]
-            for effect in self._in_span_of(at):
-                near, far = sorted((at, effect.crack.x))
-                lost[index] += effect.rotation * (near - left) * (right - far) / (right - left)
-        return lost
+        supports, spans = self.bridge.supports, map(self.bridge.span_at, x)
+        places = zip(spans, x, strict=True)
+        return np.array(
+            [camber_loss(self.effects, supports[s], supports[s + 1], at) for s, at in places]
+        )
 
-    def _in_span_of(self, x: float) -> "list[CrackEffect]":
+    def _in_span_of(self, x: float) -> list[CrackEffect]:
         span_at = self.bridge.span_at
         return [effect for effect in self.effects if span_at(effect.crack.x) == span_at(x)]

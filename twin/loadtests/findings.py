@@ -42,6 +42,11 @@ class Findings:
         return self.twin.bridge if self.twin else None
 
     @property
+    def openings(self) -> list[Opening]:
+        """The decompressions, and then any first crack."""
+        return self.decompressions + ([self.cracking] if self.cracking else [])
+
+    @property
     def decompression(self) -> Opening | None:
         """That of the governing prestress, else the lowest."""
         behind = [p.opening for p in self.prestresses if p.opening.kind == "decompression"]
@@ -142,8 +147,7 @@ def examine(test: LoadTest, record: LoadTestRecord, bridge: Bridge | None = None
 
 def _find_prestress(findings: Findings, twin: BridgeUnderTest) -> None:
     """Decompression needs no tensile strength, so it outranks cracking. Then the lowest governs."""
-    sources = findings.decompressions + ([findings.cracking] if findings.cracking else [])
-    results = [effective_prestress(opening, twin) for opening in sources]
+    results = [effective_prestress(opening, twin) for opening in findings.openings]
     findings.prestresses = sorted(
         (result for result in results if isinstance(result, Prestress)),
         key=lambda p: (p.opening.kind == "cracking", bool(p.doubts), p.stress.value / p.modelled),

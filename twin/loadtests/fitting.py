@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from twin.arrays import Floats
-from twin.loadtests.screening import robust_deviation
+from twin.sensing import statistics
 
 _BINS = 80
 _TRIALS = 100
@@ -34,9 +34,7 @@ class Knee:
     onset: float  # where the response first leaves its line
     deviation: float  # of the fit alone
     intersection: float  # of straight lines through the two branches
-    lower: Line
     upper: Line
-    departure: float  # at the peak, as a share of the straight line's value
 
 
 def binned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -50,7 +48,7 @@ def binned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     middle = np.cumsum(counts) - (counts + 1) // 2
     medians = [values[np.lexsort((values, band))][middle] for values in (x, y)]
     misfit = np.abs(y - np.interp(x, *medians))
-    keep = misfit <= max(10 * robust_deviation(misfit), 0.05 * float(np.ptp(medians[1])))
+    keep = misfit <= max(10 * statistics.scatter(misfit), 0.05 * float(np.ptp(medians[1])))
     kept = np.bincount(band, keep)
     x_means, y_means = (np.bincount(band, v * keep)[kept > 0] / kept[kept > 0] for v in (x, y))
     return x_means, y_means
@@ -100,7 +98,7 @@ def find_knee(x: Floats, y: Floats, least_departure: float, *, sudden: bool = Fa
     straight = abs(lower.slope) * float(x[-1])
     if excess <= max(least_departure * straight, 5 * doubt):
         return None
-    return Knee(onset, deviation, corner, lower, upper, excess / max(straight, excess / 1e3))
+    return Knee(onset, deviation, corner, upper)
 
 
 def _trials(x: Floats) -> Floats:

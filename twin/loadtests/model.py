@@ -66,9 +66,10 @@ class LineUnderTest(GirderLine):
         """M/(G·Av) of each span as simple, with the web's width over the whole depth."""
         station = self.station(x)
         section = self.section(station)
-        web = min(width for _, width in section.girder.outline.points)
         depth = max(part.outline.top for part in section.concrete) - section.girder.outline.bottom
-        rigidity = section.girder.modulus / (2 * (1 + _POISSON)) * web * depth
+        rigidity = (
+            section.girder.modulus / (2 * (1 + _POISSON)) * section.girder.outline.web * depth
+        )
         moments = self.net_of_supports(self._simple[:, self.member.mesh.stations])
         return np.asarray(moments[:, station] / rigidity)
 
@@ -89,7 +90,7 @@ class LineUnderTest(GirderLine):
 
     def _tendon_force(self, gauge: Gauge) -> Floats:
         """An unbonded tendon takes the concrete's mean strain between its anchors."""
-        tendon = next(each for each in self.bridge.tendons if each.id == gauge.tendon)
+        tendon = self.bridge.tendon(gauge.tendon or "")
         if self.instant < tendon.stressed or tendon.is_grouted(self.instant):
             return np.zeros(len(self.x))
         start, end = tendon.extent(self.bridge.length)

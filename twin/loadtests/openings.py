@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from twin.loadtests.cases import Case, Effect, cracks_under
+from twin.loadtests.cases import Case, cracks_under
 from twin.loadtests.description import Gauge
 from twin.loadtests.fitting import Knee
 from twin.loadtests.model import BridgeUnderTest
@@ -80,8 +80,10 @@ def first_cracking(cases: list[Case], twin: BridgeUnderTest | None) -> Opening |
                 run = next((run for run in response.runs if run.knee), run)
             if run.knee and (new or 0 < run.linearity < _SOFTENED):
                 seen = _from_knees("cracking" if new else "softening", case, gauge, [run.knee])
-                line, x = (new.line, new.x) if new else (gauge.line, _weakest(case, gauge, twin))
-                return replace(seen, line=line, x=x, height=0.0)
+                if new:
+                    return replace(seen, line=new.line, x=new.x, height=0.0)
+                weakest = most_tension(case, twin, gauge.line)[0] if twin else None
+                return replace(seen, x=weakest, height=0.0)
     return None
 
 
@@ -91,10 +93,6 @@ def _witnesses(case: Case) -> list[tuple[Gauge, GaugeResponse]]:
     across = [pair for pair in pairs if cracks_under(case.test, pair[0])]
     deflections = [pair for pair in pairs if pair[0].type == "deflection" and pair[1].is_clear]
     return across + sorted(deflections, key=lambda pair: -abs(pair[1].slope.value))[:1]
-
-
-def _weakest(case: Case, gauge: Gauge, twin: BridgeUnderTest | None) -> float | None:
-    return most_tension(case, twin, gauge.line)[0] if twin else None
 
 
 def most_tension(case: Case, twin: BridgeUnderTest, line: str | None) -> tuple[float, float]:
@@ -109,8 +107,3 @@ def most_tension(case: Case, twin: BridgeUnderTest, line: str | None) -> tuple[f
     live = np.array([model.effect(column, points, shares).max() for column in per_load.T])
     stress = np.nan_to_num(model.stress_at_rest(0.0) + live, nan=-np.inf)
     return float(model.x[stress.argmax()]), float(stress.max())
-
-
-def stress_effect(opening: Opening, twin: BridgeUnderTest) -> Effect | None:
-    model = twin.line(opening.line)
-    return opening.case.effect(model, model.stress(opening.x, opening.height))

@@ -12,9 +12,9 @@ from twin.capacity.sheet import Sheet
 from twin.cracking.cracking_load import force_at_reopening
 from twin.loadtests.cases import Effect
 from twin.loadtests.model import BridgeUnderTest, LineUnderTest
-from twin.loadtests.openings import Opening, stress_effect
+from twin.loadtests.openings import Opening
 from twin.loadtests.record import Estimate
-from twin.sections.elastic import Properties, Section
+from twin.sections.elastic import Section
 
 BARR = "Barr et al. (2013), Eq. 4.2 as corrected"
 DISTURBED = 3.0  # shear span over depth (Murray et al.)
@@ -62,18 +62,6 @@ def prestress_doubts(share_of_jacking: float, shear_span_ratio: float) -> list[s
     return doubts
 
 
-def force_by_hand(
-    load_stress: float, dead_moment: float, girder: Properties, strand_height: float, height: float
-) -> float:
-    """P = (Mdec·yc/Ic + Msw·yb/Ig)/(1/Ag + e·yb/Ig), at `height` above the soffit.
-
-    `load_stress` is the first term, less the modulus of rupture for a first crack.
-    """
-    raised = Properties(girder.modulus, girder.area, girder.centroid - height, girder.inertia)
-    tension = load_stress + float(girder.stress(dead_moment, height))
-    return force_at_reopening(tension, raised, strand_height - height)
-
-
 def effective_prestress(opening: Opening, twin: BridgeUnderTest) -> Prestress | str:
     """Against the bridge file's own twin, or the reason why there is no figure."""
     if opening.kind == "softening":
@@ -87,7 +75,7 @@ def effective_prestress(opening: Opening, twin: BridgeUnderTest) -> Prestress | 
         return "the girder has no pretensioned strands there"
     if opening.height > twin.bridge.girder_depth / 4:
         return "the crack gauge is not near the soffit, where the strands' force tells"
-    effect = stress_effect(opening, twin)
+    effect = opening.case.effect(model, model.stress(opening.x, opening.height))
     if effect is None or effect.per_load <= 0:
         return "the loads put no tension across the crack"
     if effect.share.deviation > 0.3 * effect.share.value:
@@ -188,7 +176,7 @@ def _by_hand(worked: Sheet, opening: Opening, model: LineUnderTest, area: float)
         sheet.given(f"{name} section modulus", symbol, modulus, "section_modulus")
     sheet.given("Moment of the permanent loads", "Md", dead[station], "moment")
     live = worked["M"] / sheet["Sc"] - worked["ft"]
-    force = force_by_hand(live, sheet["Md"], bare, height, opening.height)
+    force = force_at_reopening(live + sheet["Md"] / sheet["Sg"], bare, height, opening.height)
     formula = "(M/Sc + Md/Sg − ft)/(1/Ag + (yb − ys)/Sg)"
     sheet.add("Prestress force", "Pe", formula, force, "force", BARR)
     sheet.given("Strands' area", "Aps", area, "area")

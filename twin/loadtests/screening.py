@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from twin.arrays import Floats, Ints, Mask
+from twin.sensing.statistics import scatter
 
 Fault = Literal["dropout", "spike", "torn", "stuck", "dead"]
 
@@ -26,15 +27,12 @@ class SetAside:
     last: float
 
 
-def robust_deviation(values: Floats) -> float:
-    """The standard deviation that the median absolute deviation implies for normal errors."""
-    return float(1.4826 * np.median(np.abs(values - np.median(values)))) if len(values) else 0.0
-
-
 def noise_of(values: Floats) -> float:
     """From second differences, which ramps leave near zero, or fourth, which smooth cycles do."""
     known = values[np.isfinite(values)]
-    return min(robust_deviation(np.diff(known, n)) / sqrt(gain) for n, gain in ((2, 6), (4, 70)))
+    if len(known) < 5:
+        return 0.0
+    return min(scatter(np.diff(known, n)) / sqrt(gain) for n, gain in ((2, 6), (4, 70)))
 
 
 def runs_of(mask: Mask) -> Ints:

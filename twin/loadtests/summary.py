@@ -90,7 +90,6 @@ def _against_the_twin(update: Update) -> Document:
 
 def _from_the_record(findings: Findings) -> Document:
     reduction = findings.reduction
-    openings = findings.decompressions + ([findings.cracking] if findings.cracking else [])
     return {
         "peak_load_kn": reduction.peak_load / _KN,
         "cycles": len(reduction.cycles),
@@ -113,7 +112,7 @@ def _from_the_record(findings: Findings) -> Document:
             }
             for axis in findings.axes
         ],
-        "openings": [_opening(opening) for opening in openings],
+        "openings": [_opening(opening) for opening in findings.openings],
         "tendons": [
             {
                 "gauge": rise.gauge.id,

@@ -32,7 +32,7 @@ def tendon_rises(cases: list[Case], twin: BridgeUnderTest | None) -> list[Tendon
         if twin is None:
             found.append(TendonRise(gauge, before, float(rise), float(load)))
             continue
-        tendon = next(each for each in twin.bridge.tendons if each.id == gauge.tendon)
+        tendon = twin.bridge.tendon(gauge.tendon or "")
         model, expected = twin.line(gauge.line), None
         on_a_line = gauge.line is not None or len(twin.bridge.girder.lines) == 1
         if on_a_line and (effect := case.effect(model, model.gauge_influence(gauge))):

@@ -8,7 +8,6 @@ import numpy as np
 from twin.cracking.cracking_load import FirstCrack, first_crack
 from twin.cracking.pre_release import geometric_camber
 from twin.line.stations import service_stations
-from twin.line.top_cracks import TopCracks
 from twin.prediction.question import Question, middles
 
 
@@ -19,12 +18,10 @@ class CamberLost(NamedTuple):
     lost_by_geometry: float
 
 
-def camber_lost(question: Question, top_cracks: TopCracks) -> Iterator[CamberLost]:
+def camber_lost(question: Question) -> Iterator[CamberLost]:
     """Return the midspan camber at release and its loss (m), for each span that has a crack."""
-    bridge, history = (
-        question.bridge,
-        question.line_at(question.latest, middles(question.bridge)).history,
-    )
+    line = question.line_at(question.latest, middles(question.bridge))
+    bridge, history, top_cracks = line.bridge, line.history, line.top_cracks
     for span, lost in enumerate(top_cracks.deflection(history.x)):
         if here := [crack for crack in top_cracks.cracks if bridge.span_at(crack.x) == span]:
             girder = bridge.girder_at(question.line, history.x[span])
@@ -46,7 +43,7 @@ def cracking_loads(question: Question, instant: float) -> Iterator[tuple[FirstCr
     """
     line = question.line_at(instant, service_stations(question.bridge, question.line))
     mesh, sustained = line.member.mesh, line.sustained_stress("girder", 0.0)
-    without = sustained - line.top_cracks.stress(line.x, 0.0)
+    without = line.uncracked_stress("girder", 0.0)
     clear = mesh.from_bearing[mesh.stations] > line.bridge.girder_depth / 2
     _, per_load = line.traffic_stress("girder", 0.0)
     for span, middle in enumerate(middles(line.bridge)):

@@ -16,7 +16,6 @@ from twin.bridge.steel import Stirrups
 from twin.capacity.section import Layer, UltimateSection, Zone
 from twin.codes.aashto_lrfd_2017 import modulus_of_rupture
 from twin.errors import InputError
-from twin.geometry import Outline
 from twin.line.girder_line import GirderLine
 from twin.line.strengths import design_strength, rupture_of
 from twin.rating import reinforcement
@@ -26,8 +25,8 @@ from twin.rating.station import Face, Station
 from twin.traffic.influence import Influence
 
 
-class RatedLine:
-    """The `stations` of a line at `x` (m). Its `line` has a step beyond each too, for slopes."""
+class RatedLine(GirderLine):
+    """A line with its rated `stations`. Its `x` has those, then a step beyond each, for slopes."""
 
     def __init__(
         self,
@@ -40,25 +39,22 @@ class RatedLine:
     ) -> None:
         if ensemble is not None and ensemble.size != 1:
             raise InputError(f"a rating takes one parameter set, not {ensemble.size}")
-        self.bridge, self.name, self.x, self.instant = bridge, name, x, instant
-        self.line = line = GirderLine(bridge, name, [*x, *(x + STEP)], instant, ensemble, cracks)
-        self.member, self.continuous_piers = line.member, line.continuous_piers
-        self._steel_left = [
-            each.full_area * each.remaining(line.event) for each in line.member.steel
-        ]
-        self._ruptures = [self._rupture(part.material) for part in line.member.parts]
-        moments = permanent_moments(line)
-        self._moments, beyond = np.split(moments, 2, axis=1)
+        super().__init__(bridge, name, [*x, *(x + STEP)], instant, ensemble, cracks)
+        self._rated = x
+        self._steel_left = [s.full_area * s.remaining(self.event) for s in self.member.steel]
+        self._ruptures = [self._rupture(part.material) for part in self.member.parts]
+        self._moments, beyond = np.split(permanent_moments(self), 2, axis=1)
         self._shears = (beyond - self._moments) / STEP
         self.stations = [self._station(index) for index in range(len(x))]
         self._link_bearings()
 
     @cached_property
-    def influence(self) -> Influence:
-        return self.line.influence_at(self.x)
+    def rated_influence(self) -> Influence:
+        """The influence lines of the rated stations."""
+        return self.influence_at(self._rated)
 
     def nearest(self, x: float) -> Station:
-        return self.stations[int(np.argmin(np.abs(self.x - x)))]
+        return self.stations[int(np.argmin(np.abs(self._rated - x)))]
 
     def first_section(self, support: float, inward: int) -> Station:
         """The nearest to a support that is checked for shear."""
@@ -84,14 +80,14 @@ class RatedLine:
         return modulus_of_rupture(design_strength(bridge, material, self.instant), density)
 
     def _station(self, index: int) -> Station:
-        bridge, member, moduli = self.bridge, self.member, self.line.elastic.moduli
-        x, at = float(self.x[index]), self.line.in_mesh(index)
-        outlines = self.line.outlines(index)
+        bridge, member, moduli = self.bridge, self.member, self.elastic.moduli
+        x, at = float(self.x[index]), self.in_mesh(index)
+        outlines = self.outlines(index)
         own, uppermost = min(outlines), max(outlines, key=lambda part: outlines[part].top)
         girder, shape, top = bridge.girder_at(self.name, x), outlines[own], outlines[uppermost].top
         zones = {
             part: Zone(
-                Outline(tuple((top - y, width) for y, width in outline.points[::-1])),
+                outline.from_top(top),
                 design_strength(bridge, member.parts[part].material, self.instant),
                 float(moduli[part]),
                 member.parts[part].role,
@@ -113,17 +109,16 @@ class RatedLine:
         bending = stiffness[1, 1] - stiffness[0, 0] * centroid**2
 
         def face(part: int, y: float) -> Face:
-            stress = self.line.uncracked_stress(member.parts[part].role, y)[index]
+            stress = self.uncracked_stress(member.parts[part].role, y)[index]
             stress += moduli[part] * (strain[0] - strain[1] * y)
             modulus = bending / moduli[part] / max(abs(y - centroid), 1e-9)
             if part == own:
-                stress += self.line.top_cracks.stress(np.array([x]), y)[0]
+                stress += self.top_cracks.stress(np.array([x]), y)[0]
             if zones[part].name == "deck" and bridge.deck and bridge.deck.type == "precast":
                 return Face(float(stress), float(modulus), strength=0.0, rupture=0.0)
             return Face(float(stress), float(modulus), zones[part].strength, self._ruptures[part])
 
-        web = min(width for _, width in shape.points)
-        web_top = max(y for y, width in shape.points if width <= web * (1 + 1e-9))
+        web_top = max(y for y, width in shape.points if width <= shape.web * (1 + 1e-9))
         above = [concrete[part] for part in outlines if part != own]
         assert girder.concrete is not None
         return Station(
@@ -144,10 +139,10 @@ class RatedLine:
             top=face(uppermost, top),
             centroid_stress=face(own, min(centroid, web_top)).stress,
             slab_shear_flow=float(sum(-k[0, 1] - k[0, 0] * centroid for k in above) / bending),
-            web=web - self._duct_allowance(x),
+            web=shape.web - self._duct_allowance(x),
             stirrups=self._stirrups(girder, at),
             density_factor=bridge.concrete[girder.concrete].density_factor,
-            cracked=self.line.is_cracked(x),
+            cracked=self.is_cracked(x),
             post_tensioned=any(t.stressed <= self.instant for t in bridge.girder.tendons),
         )
 
@@ -174,7 +169,7 @@ class RatedLine:
     ) -> Iterator[tuple[Layer, float, float]]:
         """Each layer, the force that it has lost to damage, and its slope."""
         bridge, member = self.bridge, self.member
-        x, at = float(self.x[index]), self.line.in_mesh(index)
+        x, at = float(self.x[index]), self.in_mesh(index)
         to_end = float(member.mesh.from_bearing[at]) + girder.end_projection
         slabs = {"deck": bridge.deck, "former deck": bridge.former_deck}
         losses = [
@@ -190,16 +185,14 @@ class RatedLine:
             order = seen[layer.host, layer.kind] = seen.get((layer.host, layer.kind), -1) + 1
             role, area = member.parts[layer.host].role, float(self._steel_left[number][at])
             host = own if role == "girder" else layer.host
-            stress, height = float(self.line.steel_stress[number][index]), float(layer.height[at])
+            stress, height = float(self.steel_stress[number][index]), float(layer.height[at])
             if host not in zones or not area > 0 or np.isnan(stress):
                 continue
-            unloading = (
-                -float(self.line.uncracked_stress(role, height)[index]) / zones[host].modulus
-            )
+            unloading = -float(self.uncracked_stress(role, height)[index]) / zones[host].modulus
             present = reinforcement.Present(area, top - height, stress, unloading)
-            rise = float(layer.height[at + len(self.x)] - height) / STEP
+            rise = float(layer.height[at + len(self._rated)] - height) / STEP
             if layer.kind == "tendon":
-                tendon = next(tendon for tendon in bridge.tendons if tendon.id == layer.name)
+                tendon = bridge.tendon(layer.name)
                 yield reinforcement.tendon_layer(bridge, tendon, present, x, self.instant), 0, rise
             elif layer.kind == "strands":
                 name, row = f"Strand row {order + 1}", girder.strands[order]

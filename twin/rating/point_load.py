@@ -37,7 +37,7 @@ def under_point_load(
         raise InputError(f"a load at {bridge.display['position'](x)} is not within a span")
     wanted = positions(bridge, [x - CLEAR, x + CLEAR])
     girder = RatedLine(bridge, bridge.line(line), wanted, instant, ensemble, cracks)
-    effects = _LOAD * girder.influence.at(np.array([[x]]))[:, :, 0]
+    effects = _LOAD * girder.rated_influence.at(np.array([[x]]))[:, :, 0]
     placings = [
         Placing(station, GREATEST_MOMENT if m >= 0 else LEAST_MOMENT, m, v, _WHOLE, _WHOLE, "jack")
         for station, (m, v) in zip(girder.stations, effects.T.tolist(), strict=True)

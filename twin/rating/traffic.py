@@ -24,7 +24,8 @@ class Traffic:
     def _place(self, loading: Loading) -> Iterator[Placing]:
         for line in self.lines:
             if self._varied or line is self.lines[0]:
-                envelope, hogs = line.influence.envelope(loading), line.influence.hogs.tolist()
+                influence = line.rated_influence
+                envelope, hogs = influence.envelope(loading), influence.hogs.tolist()
             shares = [
                 self.shares[line.name].at(station.x, hogging, loading.alone)
                 for station, hogging in zip(line.stations, hogs, strict=True)

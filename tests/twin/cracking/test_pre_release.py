@@ -24,8 +24,8 @@ def test_a_wedge_to_mid_depth_turns_the_hinge_by_the_closed_form():
     # θ = ∫g·(y − h/2)dy / (h³/12), with g = 2w(y − h/2)/h above mid-depth, is w/h.
     effect = crack_effect(BEAM, CRACK, shut=True)
     assert effect.rotation == pytest.approx(2e-4)
-    assert camber_loss([effect], 30.0) == pytest.approx(2e-4 * 10 / 2)
-    assert camber_loss([effect], 9.0) == 0
+    assert camber_loss([effect], 0.0, 30.0, 15.0) == pytest.approx(2e-4 * 10 / 2)
+    assert camber_loss([effect], 0.0, 9.0, 4.5) == 0
 
 
 def test_an_unstressed_crack_stays_open_and_costs_nothing():
