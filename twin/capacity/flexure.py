@@ -8,7 +8,6 @@ from math import inf
 from scipy.optimize import brentq
 
 from twin.capacity.section import (
-    CRUSHING_STRAIN,
     STRAND_RUPTURE_STRAIN,
     Layer,
     UltimateSection,
@@ -16,7 +15,7 @@ from twin.capacity.section import (
     of_kind,
 )
 from twin.capacity.sheet import Sheet
-from twin.codes.aashto_lrfd_2012 import beta1
+from twin.codes.aashto_lrfd_2012 import CRUSHING_STRAIN, LEAST_SHEAR_DEPTH, beta1
 from twin.codes.aashto_lrfd_2020 import alpha1
 from twin.errors import InputError
 from twin.units import KSI
@@ -55,7 +54,8 @@ class Flexure:
     def shear_depth(self) -> float:
         """dv, AASHTO LRFD (2012) 5.8.2.9."""
         depth = self.effective_depth
-        return max(depth - self.compression_depth, 0.9 * depth, 0.72 * self.section.height)
+        least = LEAST_SHEAR_DEPTH * self.section.height
+        return max(depth - self.compression_depth, 0.9 * depth, least)
 
     @cached_property
     def net_tensile_strain(self) -> float:

@@ -6,7 +6,6 @@ from twin.bridge.rating import PhiRule
 from twin.capacity.flexure import Flexure
 from twin.capacity.section import (
     BAR_RUPTURE_STRAIN,
-    CRUSHING_STRAIN,
     STRAND_RUPTURE_STRAIN,
     Layer,
     UltimateSection,
@@ -16,7 +15,7 @@ from twin.capacity.section import (
     total_area,
 )
 from twin.capacity.sheet import Sheet
-from twin.codes.aashto_lrfd_2012 import beta1
+from twin.codes.aashto_lrfd_2012 import CRUSHING_STRAIN, beta1
 from twin.codes.aashto_lrfd_2020 import alpha1
 
 SOURCE = "Consolazio et al. (2022)"

@@ -15,7 +15,6 @@ from twin.codes.aashto_lrfd_2020 import alpha1
 from twin.geometry import Outline
 from twin.units import KSI
 
-CRUSHING_STRAIN = 0.003
 STRAND_RUPTURE_STRAIN = 0.035
 BAR_RUPTURE_STRAIN = 0.09
 _HARDENING_STARTS = 0.01

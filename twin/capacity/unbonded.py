@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from twin.capacity.flexure import Stress, StressRule, aashto_flexure
 from twin.capacity.section import (
-    CRUSHING_STRAIN,
     Layer,
     UltimateSection,
     breaking_force,
     of_kind,
     total_area,
 )
+from twin.codes.aashto_lrfd_2012 import CRUSHING_STRAIN
 from twin.units import KSI
 
 _TAM_PANNELL = 10.5 * CRUSHING_STRAIN * 28_000 * KSI  # ψ·εcu·Ep

@@ -10,7 +10,8 @@ import numpy as np
 
 from twin.arrays import Floats
 from twin.capacity.flexure import Flexure, strain_compatibility
-from twin.capacity.section import CRUSHING_STRAIN, Layer, UltimateSection, of_kind
+from twin.capacity.section import Layer, UltimateSection, of_kind
+from twin.codes.aashto_lrfd_2012 import CRUSHING_STRAIN
 from twin.errors import InputError
 from twin.units import KSI
 

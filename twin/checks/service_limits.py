@@ -8,6 +8,7 @@ from twin.analysis.member import Role
 from twin.bridge import Bridge
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Tendon
+from twin.codes.aashto_lrfd_2012 import SERVICE_COMPRESSION, SUSTAINED_COMPRESSION
 from twin.codes.aashto_lrfd_2017 import SERVICE_TENSION, service_tension_limit
 from twin.units import KSI
 
@@ -61,6 +62,8 @@ def _concrete(
         yield tension(limit, f"{formula}, Service III")
     elif tendons:
         yield tension(0.0, "none with unbonded tendons, Service III")
-    yield Rule(f"{role}-compression", role, -1, 1.0, -0.6 * strength, f"0.60 {fc}, Service I")
+    limit, source = -SERVICE_COMPRESSION * strength, f"{SERVICE_COMPRESSION:.2f} {fc}, Service I"
+    yield Rule(f"{role}-compression", role, -1, 1.0, limit, source)
     if role == "girder":
-        yield Rule("girder-sustained-compression", role, -1, 0.0, -0.45 * strength, f"0.45 {fc}")
+        limit, source = -SUSTAINED_COMPRESSION * strength, f"{SUSTAINED_COMPRESSION:.2f} {fc}"
+        yield Rule("girder-sustained-compression", role, -1, 0.0, limit, source)

@@ -4,7 +4,13 @@ from math import pi, sqrt
 
 import numpy as np
 
-from twin.units import INCH, KSI
+from twin.units import FOOT, INCH, KSI
+
+POISSON_RATIO = 0.2  # of concrete, 5.4.2.5
+SHEAR_PHI = 0.9  # 5.5.4.2.1
+CRUSHING_STRAIN = 0.003  # 5.7.2.1
+LEAST_SHEAR_DEPTH = 0.72  # of the member's depth, 5.8.2.9
+SUSTAINED_COMPRESSION, SERVICE_COMPRESSION = 0.45, 0.60  # of f'c, Table 5.9.4.2.1-1
 
 _STRAND_FILL = 0.612  # area over diameter squared: 0.153 in² for half-inch seven-wire strand
 _LARGEST_BAR = 1.56 * INCH**2  # No. 11; a greater area is a layer's total
@@ -53,3 +59,13 @@ def bar_development_length(area: float, yield_strength: float, concrete_strength
     bar, fy = min(area, _LARGEST_BAR) / INCH**2, yield_strength / KSI
     inches = max(1.25 * bar * fy / sqrt(concrete_strength / KSI), 0.4 * sqrt(4 * bar / pi) * fy, 12)
     return inches * INCH
+
+
+def web_lost_to_duct(diameter: float, grouted: bool) -> float:
+    """Return the width (m) of web that a duct takes from the shear resistance, 5.8.2.9."""
+    return (0.25 if grouted else 0.5) * diameter
+
+
+def cycles_per_truck(span: float, continuous: bool) -> float:
+    """Return the cycles of stress from one crossing of a span (m), Table 6.6.1.2.5-2."""
+    return 2.0 if span <= 40 * FOOT else 1.5 if continuous else 1.0

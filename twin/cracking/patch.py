@@ -11,13 +11,13 @@ from itertools import product
 import numpy as np
 
 from twin.arrays import Floats
+from twin.codes.aashto_lrfd_2012 import POISSON_RATIO
 from twin.geometry import Outline
 
 _ROWS, _COLUMNS = 90, 40
-_POISSON = 0.2
-_ELASTICITY = np.array([[1, _POISSON, 0], [_POISSON, 1, 0], [0, 0, (1 - _POISSON) / 2]]) / (
-    1 - _POISSON**2
-)
+_ELASTICITY = np.array(
+    [[1, POISSON_RATIO, 0], [POISSON_RATIO, 1, 0], [0, 0, (1 - POISSON_RATIO) / 2]]
+) / (1 - POISSON_RATIO**2)
 _CORNER_X, _CORNER_Y = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
 
 

@@ -12,12 +12,12 @@ from twin.analysis.post_tensioning import tendon_height
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.description import SLACK
+from twin.codes.aashto_lrfd_2012 import POISSON_RATIO
 from twin.line.girder_line import GirderLine
 from twin.loadtests.description import Gauge, LoadTest
 from twin.loadtests.loading import PointLoad
 
 _STATIONS_PER_SPAN = 40
-_POISSON = 0.2
 
 
 class LineUnderTest(GirderLine):
@@ -68,7 +68,7 @@ class LineUnderTest(GirderLine):
         section = self.section(station)
         depth = max(part.outline.top for part in section.concrete) - section.girder.outline.bottom
         rigidity = (
-            section.girder.modulus / (2 * (1 + _POISSON)) * section.girder.outline.web * depth
+            section.girder.modulus / (2 * (1 + POISSON_RATIO)) * section.girder.outline.web * depth
         )
         moments = self.net_of_supports(self._simple[:, self.member.mesh.stations])
         return np.asarray(moments[:, station] / rigidity)

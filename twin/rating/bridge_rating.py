@@ -7,6 +7,7 @@ from twin.analysis.assembly import distinct_lines
 from twin.analysis.factors import Ensemble
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
+from twin.codes.aashto_mbe_2013 import INVENTORY_FACTOR, OPERATING_FACTOR
 from twin.errors import InputError
 from twin.line.girder_line import known_cracks
 from twin.line.shares import Shares
@@ -25,15 +26,7 @@ from twin.rating.strength import (
     why_no_shear,
 )
 from twin.rating.traffic import Traffic
-from twin.traffic.loadings import (
-    FATIGUE,
-    INVENTORY_FACTOR,
-    OPERATING_FACTOR,
-    Loading,
-    custom_loads,
-    hl_93,
-    legal_loads,
-)
+from twin.traffic.loadings import FATIGUE, Loading, custom_loads, hl_93, legal_loads
 
 _Case = tuple[Loading, Level, float]  # and its load factor
 

@@ -7,16 +7,18 @@ from twin.bridge.rating import Pockets
 from twin.capacity import deck
 from twin.capacity.shear import lrfd_general
 from twin.capacity.sheet import Sheet
+from twin.codes.aashto_lrfd_2012 import cycles_per_truck, multiple_presence
+from twin.codes.aashto_mbe_2013 import INVENTORY_FACTOR
 from twin.rating.demand import Factors, Placing
 from twin.rating.line import RatedLine
 from twin.rating.result import DeckCheck
 from twin.rating.station import Station
 from twin.traffic.influence import GREATEST_SHEAR, LEAST_SHEAR
-from twin.traffic.loadings import FATIGUE, INVENTORY_FACTOR
+from twin.traffic.loadings import FATIGUE
 from twin.traffic.vehicles import IMPACT
-from twin.units import DAY, FOOT, INCH, KIP
+from twin.units import DAY, INCH, KIP
 
-_WHEEL = INVENTORY_FACTOR * 1.2 * (1 + IMPACT) * 16 * KIP
+_WHEEL = INVENTORY_FACTOR * multiple_presence(1) * (1 + IMPACT) * 16 * KIP
 _COVER = 2.25 * INCH  # to the steel's centre, as Sullivan (2007) takes it
 
 
@@ -92,9 +94,8 @@ def _fatigue(
     shear_range = FATIGUE.load_factor * (shears[GREATEST_SHEAR] - shears[LEAST_SHEAR])
     bridge, cycles = line.bridge, None
     if bridge.rating.trucks_per_day is not None:
-        # AASHTO LRFD (2012) Table 6.6.1.2.5-2, with every truck in one lane.
-        short = bridge.spans[station.span] <= 40 * FOOT
-        per_truck = 2.0 if short else 1.5 if line.continuous_piers else 1.0
+        # Every truck is taken to be in one lane.
+        per_truck = cycles_per_truck(bridge.spans[station.span], bool(line.continuous_piers))
         cycles = bridge.service_life / DAY * bridge.rating.trucks_per_day * per_truck
     return deck.stud_fatigue(pocket, shear_range, station.slab_shear_flow, cycles)
 

@@ -11,13 +11,13 @@ from scipy.optimize import brentq
 from twin.capacity.section import of_kind
 from twin.capacity.shear import SHEAR_METHODS, Forces, least_shear, lrfd_general
 from twin.capacity.sheet import Sheet
+from twin.codes.aashto_lrfd_2012 import SHEAR_PHI
 from twin.codes.aashto_lrfd_2017 import SERVICE_TENSION, service_tension_limit
 from twin.rating.demand import Factors, Placing, combined, write_permanent
 from twin.rating.result import LimitState, RatingFactor
 from twin.rating.station import Sense, Station
 from twin.traffic.influence import GREATEST_MOMENT, LEAST_MOMENT
 
-SHEAR_PHI = 0.9  # 5.5.4.2.1
 EQUATION = "MBE Eq. 6A.4.2.1-1"
 NEGLIGIBLE = 1.0  # N or N·m of live load
 _GREATEST_FACTOR = 1e4

@@ -14,6 +14,7 @@ from twin.bridge.cracks import Crack
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Stirrups
 from twin.capacity.section import Layer, UltimateSection, Zone
+from twin.codes.aashto_lrfd_2012 import web_lost_to_duct
 from twin.codes.aashto_lrfd_2017 import modulus_of_rupture
 from twin.errors import InputError
 from twin.line.girder_line import GirderLine
@@ -155,14 +156,15 @@ class RatedLine(GirderLine):
         return min(girder.stirrups, key=lambda s: s.area * s.strength / s.spacing, default=None)
 
     def _duct_allowance(self, x: float) -> float:
-        """A quarter of a grouted duct or half of an empty one, AASHTO LRFD (2012) 5.8.2.9."""
-        shares = [
-            0.25 if tendon.is_grouted(self.instant) else 0.5
+        """The most that any duct at `x` takes from the web."""
+        diameter = self.bridge.rating.duct_diameter or 0.0
+        widths = [
+            web_lost_to_duct(diameter, tendon.is_grouted(self.instant))
             for tendon in self.bridge.girder.tendons
             for start, end in [tendon.extent(self.bridge.length)]
             if start <= x <= end
         ]
-        return max(shares, default=0.0) * (self.bridge.rating.duct_diameter or 0.0)
+        return max(widths, default=0.0)
 
     def _steel(
         self, index: int, girder: Girder, own: int, zones: dict[int, Zone], top: float

@@ -9,11 +9,11 @@ from math import tan
 
 from twin.capacity.shear import FLATTEST_ANGLE, Forces
 from twin.capacity.sheet import Sheet
+from twin.codes.aashto_lrfd_2012 import SHEAR_PHI
 from twin.rating.demand import Factors, Placing, combined
 from twin.rating.limit_states import (
     EQUATION,
     NEGLIGIBLE,
-    SHEAR_PHI,
     Found,
     bending,
     found_at,

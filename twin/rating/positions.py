@@ -9,6 +9,7 @@ from twin.analysis.prestress import strand_kinks
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.girder import Girder
+from twin.codes.aashto_lrfd_2012 import LEAST_SHEAR_DEPTH
 
 # Shears and slopes are differences over this length, m. Sections keep clear of steps by more.
 STEP = 1e-4
@@ -18,7 +19,7 @@ _SECTIONS_IN_A_SPAN = 20
 
 def critical_distance(bridge: Bridge) -> float:
     """From a bearing's centre to the first section for shear: 0.72·h, the least that dv can be."""
-    return 0.72 * bridge.depth
+    return LEAST_SHEAR_DEPTH * bridge.depth
 
 
 def bearing_crack(bridge: Bridge, girder: Girder) -> float | None:

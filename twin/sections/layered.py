@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.arrays import Floats
+from twin.codes.aashto_lrfd_2012 import CRUSHING_STRAIN
 from twin.errors import SpanwatchError
 from twin.sections.elastic import Section
 
 _SLICES = 16
 _HARDENING, _SHARPNESS = 0.025, 10
-_CRUSHING_STRAIN, _RUPTURE_STRAIN = -0.003, 0.035
+_RUPTURE_STRAIN = 0.035
 _ITERATIONS = 60
 
 
@@ -70,7 +71,7 @@ class LayeredSection:
             step = np.linalg.solve(stiffness, unbalanced[..., None])[..., 0]
             plane += step
             if np.all(np.abs(step) < 1e-11):
-                if np.any(strain[..., : self._concrete_count] < _CRUSHING_STRAIN):
+                if np.any(strain[..., : self._concrete_count] < -CRUSHING_STRAIN):
                     break
                 if np.any(strain[..., self._concrete_count :] > _RUPTURE_STRAIN):
                     break

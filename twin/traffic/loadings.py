@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from twin.bridge import Bridge
+from twin.codes.aashto_mbe_2013 import INVENTORY_FACTOR, legal_load_factor
 from twin.traffic.vehicles import (
     DESIGN_TANDEM,
     DESIGN_TRUCKS,
@@ -20,7 +21,6 @@ from twin.traffic.vehicles import (
 )
 from twin.units import FOOT, KIP
 
-INVENTORY_FACTOR, OPERATING_FACTOR = 1.75, 1.35  # MBE Table 6A.4.2.2-1
 _LEGAL_LANE_LOAD, _LEGAL_LANE_SHARE = 0.2 * KIP / FOOT, 0.75  # MBE 6A.4.4.2.1a
 _LONG_SPAN = 200 * FOOT
 _HEADWAY_STEP = 5 * FOOT
@@ -74,13 +74,6 @@ LEGAL_TRUCKS = (
 )
 
 
-def legal_load_factor(trucks_per_day: int | None) -> float:
-    """Return the load factor of MBE Table 6A.4.4.2.3a-1, as revised in 2013."""
-    if trucks_per_day is None:
-        return 1.45
-    return float(np.interp(trucks_per_day, [1000, 5000], [1.30, 1.45]))
-
-
 def hl_93(bridge: Bridge) -> Loading:
     """Return HL-93, AASHTO LRFD (2012) 3.6.1.3.1. On simple spans the shortest truck is worst."""
     trucks = DESIGN_TRUCKS[::2] if bridge.continuous_piers else DESIGN_TRUCKS[:1]
@@ -100,10 +93,8 @@ def hl_93(bridge: Bridge) -> Loading:
 
 def legal_loads(bridge: Bridge) -> list[Loading]:
     """Return the legal loads. The lane-type one is rated with the Type 3-3 that it is made of."""
-    factor, scale = (
-        legal_load_factor(bridge.rating.trucks_per_day),
-        _LEGAL_LANE_SHARE * (1 + IMPACT),
-    )
+    factor = legal_load_factor(bridge.rating.trucks_per_day)
+    scale = _LEGAL_LANE_SHARE * (1 + IMPACT)
     lane_type = []
     if bridge.continuous_piers:
         spacings = (*TYPE_3_3.spacings, 30 * FOOT, *TYPE_3_3.spacings)
