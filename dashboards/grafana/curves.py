@@ -12,8 +12,9 @@ import numpy as np
 
 from connectors.influx.lines import Point
 from connectors.store.derived.load_tests import Summary
-from dashboards.alignment import aligned
+from dashboards.alignment import aligned, known_steps
 from dashboards.grafana import names
+from twin.analysis.section_state import FIGURES
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.sensors import SectionWire
@@ -24,11 +25,6 @@ from twin.sensing.trace import Trace
 from twin.units import DAY, MICROSTRAIN, MPA, NANOSECONDS, YEAR
 
 WEEK, FIRST_MONDAY = 7 * DAY, 4 * DAY
-STRESSES = ("deck_top", "deck_bottom", "girder_top", "girder_bottom", "haunch", "strand", "tendon")
-FIGURES = {f"{name}_mpa": (name, MPA) for name in STRESSES} | {
-    "curvature_per_m": ("curvature", 1.0),
-    "deflection_mm": ("deflection", 1e-3),
-}
 
 
 def curve_points(
@@ -59,10 +55,8 @@ def curve_points(
         }
         tags = {"section": names.section_tag(section.line, section.x)}
         yield from _series(names.STRESS_CURVES, tags, times, figures)
-    breaks = [*review.force_changes.values(), *(test.end for test in tests)]
-    breaks += [change.since for change in review.findings.changes]
     for wire in bridge.sensors_of(SectionWire):
-        for source, strains in _strains(review, wire, breaks, times).items():
+        for source, strains in _strains(review, wire, known_steps(review, tests), times).items():
             tags = {"sensor": wire.id, "source": source}
             yield from _series(names.STRAIN_CURVES, tags, times, {"value": strains / MICROSTRAIN})
 

@@ -17,10 +17,13 @@ from dashboards.kit.markup import (
 from dashboards.load_test import plots
 from dashboards.load_test.parts import Plot, gallery
 from dashboards.load_test.units import Units
+from twin.geometry import Outline
 from twin.loadtests.cautions import describe
 from twin.loadtests.description import Gauge, Load
 from twin.loadtests.findings import Findings
+from twin.sections.elastic import Properties
 from twin.units import HOUR
+from twin.wording import counted
 
 _MOST_STEPS = 40
 
@@ -60,35 +63,22 @@ def _section(findings: Findings, units: Units) -> list[Markup]:
     model = findings.twin.line(gauge.line)
     section = model.section(model.station(gauge.x))
     whole = section.transformed()
-    parts = [
-        (
-            "Girder"
-            if part is section.girder
-            else model.role_at(part.outline.centroid).capitalize(),
-            part,
-        )
-        for part in section.concrete
+    roles = ["girder", *(model.role_at(part.outline.centroid) for part in section.concrete[1:])]
+    parts: list[tuple[str, float, Outline | Properties]] = [
+        (role.capitalize(), part.modulus, part.outline)
+        for role, part in zip(roles, section.concrete, strict=True)
     ]
+    parts.append(("Transformed, with its steel", whole.modulus, whole))
     rows = [
         [
             name,
-            units.modulus.number(part.modulus),
+            units.modulus.number(modulus),
             units.area.number(shape.area),
             units.height.number(shape.centroid),
             units.inertia.number(shape.inertia),
         ]
-        for name, part in parts
-        for shape in [part.outline]
+        for name, modulus, shape in parts
     ]
-    rows.append(
-        [
-            "Transformed, with its steel",
-            units.modulus.number(whole.modulus),
-            units.area.number(whole.area),
-            units.height.number(whole.centroid),
-            units.inertia.number(whole.inertia),
-        ]
-    )
     header = ["Part", titled("Modulus", units.modulus), titled("Area", units.area)]
     header += [titled("Centroid", units.height), titled("Inertia", units.inertia)]
     place = f"{model.name} at {units.position(gauge.x or 0.0)}"
@@ -137,10 +127,9 @@ def record(findings: Findings, units: Units) -> Chapter:
     names = [findings.leading.gauge.id] if findings.leading else []
     names += [name for case in findings.cases for name in case.responses]
     gauges = [findings.test.gauge(name) for name in dict.fromkeys(names)][:4]
-    cycles = len(reduction.cycles)
     text = (
         f"{len(reduction.time):,} readings over {reduction.time[-1] / 60:,.1f} minutes, with "
-        f"{cycles:,} load cycle{'s' * (cycles != 1)} and a peak of "
+        f"{counted(len(reduction.cycles), 'load cycle')} and a peak of "
         f"{units.force(reduction.peak_load)}."
     )
     if findings.test.has_trucks:

@@ -7,24 +7,14 @@ from twin.checks.registry import entry
 from twin.checks.result import CheckResult
 from twin.times import duration_in_words
 from twin.units import DisplayUnit
+from twin.wording import listed
 
-_MOST_NAMED = 4
 _LIMIT_WORDS = {
     "low": "below {}",
     "high": "above {}",
     "rate": "at a change of {}",
     "rms": "at an RMS above {}",
 }
-
-
-def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
-    if len(names) > most:
-        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def finding(results: Sequence[CheckResult]) -> str:

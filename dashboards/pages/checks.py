@@ -18,12 +18,12 @@ from dashboards.kit.markup import (
     table,
     tag,
 )
-from dashboards.pages import catalogue
 from dashboards.pages.verdict import worst_first
 from twin.bridge import MonitoredBridge
 from twin.checks import registry
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
+from twin.wording import counted
 
 _WITH_A_TWIN = (
     "Critical: the estimate is past its limit. Warning: its 90% interval is, or it is forecast to "
@@ -84,7 +84,7 @@ def _by_check(results: Iterable[CheckResult]) -> dict[str, list[CheckResult]]:
 def _in_full(bridge: MonitoredBridge | None, results: list[CheckResult], design: bool) -> Markup:
     worst, about = results[0], registry.entry(results[0].check)
     summary = (Markup() if design else badge(worst.status)) + tag("b", about.name)
-    summary += tag("span", f" · {catalogue.counted(len(results), 'place')}", kind="soft")
+    summary += tag("span", f" · {counted(len(results), 'place')}", kind="soft")
     content = Markup()
     for heading, text in (("Method", about.method), ("Limit", about.limit)):
         content += tag("p", tag("b", f"{heading}: ") + prose(text), kind="note") if text else ""

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from dashboards.figures import detectable, quantity_title, rough
 from dashboards.kit.markup import NONE, Chapter, paragraph, table
-from dashboards.pages import catalogue
 from dashboards.pages.view import BridgeRun
 from twin.bridge.sensors import Sensor
 from twin.units import DisplayUnit
+from twin.wording import listed
 
 
 class Reach(NamedTuple):
@@ -62,7 +62,7 @@ def detection_section(run: BridgeRun) -> Chapter | None:
             each.step,
             each.trend,
             f"{each.judged} of {each.judged + len(each.lacking)}",
-            f"No figure for {catalogue.listed(each.lacking, 6)}: still being learnt, or not sound."
+            f"No figure for {listed(each.lacking, 6)}: still being learnt, or not sound."
             if each.lacking
             else "",
         )

@@ -8,12 +8,12 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from dashboards.kit.markup import NONE, badge, mark, table, tag
-from dashboards.pages.catalogue import counted, listed
 from dashboards.pages.verdict import verdict_of
 from dashboards.pages.view import NamedStanding
 from twin.alerts.alert import Alert
 from twin.checks.result import RANK, Status
 from twin.units import DAY, HOUR, YEAR
+from twin.wording import counted, listed
 
 
 @dataclass(frozen=True)

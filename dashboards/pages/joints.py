@@ -25,6 +25,7 @@ from twin.calibration.outlook import JointOutlook
 from twin.checks.precompression import CHECK, forecast_end
 from twin.checks.result import CheckResult
 from twin.times import local_date
+from twin.wording import chance_in_words
 
 Pair = tuple[CheckResult, JointOutlook]
 
@@ -124,7 +125,6 @@ def _table(run: TwinRun, pairs: list[Pair]) -> Markup:
         unit, value, low, high, limit = figures_of(bridge, result)
         reached = reaching(run, joint)
         month = NONE if reached is None else local_date(reached, bridge.zone)[:7]
-        chance = joint.probability_by(now, end)
         rows.append(
             (
                 badge(result.status),
@@ -134,7 +134,7 @@ def _table(run: TwinRun, pairs: list[Pair]) -> Markup:
                 between(unit, low, high),
                 number(unit, limit),
                 "already" if reached == now else month,
-                "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}",
+                chance_in_words(joint.probability_by(now, end)),
             )
         )
     header = ["State", "Joint", "x", f"Now, {show.symbol}", "90% interval", "Limit"]

@@ -7,10 +7,10 @@ from math import inf
 from markupsafe import Markup
 
 from dashboards.kit.markup import folded, prose, sentence, table, tag
-from dashboards.pages.catalogue import counted
 from dashboards.pages.view import BridgeRun
 from twin.health.state import LeftOut
 from twin.times import local
+from twin.wording import counted
 
 Span = tuple[float, float]  # seconds since 1970; an open end is infinite
 _MOST_SHOWN = 8

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from dashboards.alignment import aligned
+from dashboards.alignment import aligned, known_steps
 from dashboards.kit.markup import Chapter, badge, figure, grid, paragraph, traced
 from dashboards.pages.chart import Series, time_chart
 from dashboards.pages.readings import entries_of, envelope, measured_series, with_hourly_extremes
@@ -33,11 +33,6 @@ from twin.times import local_date
 from twin.units import DAY, HOUR, DisplayUnit
 
 _SETTLING = 12 * HOUR  # after stressing, as the tendon's check allows
-
-
-def _result(run: TwinRun, check: str, location: str) -> CheckResult | None:
-    found = (r for r in run.assessment.checks if (r.check, r.location) == (check, location))
-    return next(found, None)
 
 
 def _faults(run: TwinRun, sensor_ids: Iterable[str]) -> str:
@@ -97,7 +92,7 @@ def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Mar
     if tendon.grouted and tendon.is_grouted(now):
         date = local_date(tendon.grouted, bridge.zone)
         caption += f" Grouted on {date}; since then the cell speaks only of the anchorage."
-    result = _result(run, "tendon-force", tendon.id)
+    result = run.result("tendon-force", tendon.id)
     name, caption = f"{cell.id}, tendon {tendon.id}", f"{caption} {_faults(run, [cell.id])}"
     state = badge(result.status) if result else None
     return result, _figure(run, name, series, bridge.display["force"], caption, state)
@@ -143,7 +138,7 @@ def _movement_chart(run: TwinRun, watched: _Watched) -> tuple[CheckResult | None
     series, ends = measured_series(entries, -closed), [entries["day"][0] * DAY, now]
     sides = (1,) if check == "joint-opening" else (1, -1)
     series += [Series("limit", "Limit", ends, side * limit) for side in sides]
-    result = _result(run, check, place)
+    result = run.result(check, place)
     caption = f"{result.reason if result else ''} {_faults(run, [gauge.id])}"
     name += f" at {place}" + f" ({gauge.id})" * (place != gauge.id)
     state = badge(result.status) if result else None
@@ -177,17 +172,15 @@ def strain_section(run: TwinRun) -> Chapter | None:
 
 def _strain_chart(run: TwinRun, review: Review, wire: SectionWire, fitted: FittedGauge) -> Markup:
     bridge, model, first = run.bridge, review.expected[wire.id], fitted.times[0]
-    breaks = [*review.force_changes.values(), *(test.end for test in run.view.tests)]
-    breaks += [change.since for change in review.findings.changes]
     zeros = sorted([joining_time(bridge), *(change.at for change in wire.changes)])
-    measured = aligned(fitted, model, zeros, breaks)
+    measured = aligned(fitted, model, zeros, known_steps(review, run.view.tests))
     end, zero = max(run.assessment.as_of, fitted.times[-1]), model.at(first)
     times = np.union1d(model.times[(model.times > first) & (model.times < end)], [first, end])
     series = [
         Series("dots", "Measured", fitted.times, measured - zero),
         Series("model", "Twin", times, model.at(times) - zero),
     ]
-    health = next((s for s in run.assessment.sensors if s.id == wire.id), None)
+    health = run.health.get(wire.id)
     state = (
         badge(sensor_status(health), health.health) if health and _faults(run, [wire.id]) else None
     )

@@ -19,13 +19,13 @@ from dashboards.kit.markup import (
     table,
     tag,
 )
-from dashboards.pages import catalogue
 from dashboards.pages.view import BridgeView, TwinRun
 from twin.alerts.alert import Alert
 from twin.alerts.wording import when
 from twin.calibration.calibration import Estimate
 from twin.times import local, local_date
 from twin.units import DISPLAY_UNITS, RATING
+from twin.wording import counted
 
 _MOST_OPEN, _MOST_RESOLVED = 8, 50
 
@@ -163,6 +163,6 @@ def inputs_section(view: BridgeView) -> Chapter:
         rows += [("Readings", prose(f"`{command}` gives each one; `--raw`, as it was received."))]
     parts = [table(("Input", "Where it is"), rows, "<~")]
     if view.warnings:
-        heading = tag("h3", f"{catalogue.counted(len(view.warnings), 'caution')} about the model")
+        heading = tag("h3", f"{counted(len(view.warnings), 'caution')} about the model")
         parts += [heading, bullets(view.warnings)]
     return Chapter("inputs", "Inputs", parts)

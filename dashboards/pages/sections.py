@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from dashboards.figures import NO_TWIN
 from dashboards.kit.markup import Chapter
-from dashboards.pages import catalogue, checks, measurements, records
+from dashboards.pages import checks, measurements, records
 from dashboards.pages.detection import detection_section
 from dashboards.pages.elevation import elevation, is_continuous
 from dashboards.pages.joints import joints_section
@@ -17,6 +17,7 @@ from dashboards.pages.verdict import sensor_status
 from dashboards.pages.view import BridgeRun, BridgeView, TwinRun
 from twin.checks import registry
 from twin.checks.result import RANK
+from twin.wording import counted, listed
 
 _Part = Callable[[TwinRun], Chapter | None]
 _OF_ANY_BRIDGE = (readings_section, detection_section, sensors_section)
@@ -71,13 +72,13 @@ def bridge_content(view: BridgeView) -> dict[str, object]:
 
 
 def _description(view: BridgeView) -> str:
-    bridge, count = view.structure, catalogue.counted
+    bridge = view.structure
     if bridge is None:
-        return f"{count(len(view.bridge.sensors), 'sensor')}, no twin" if view.bridge else ""
+        return f"{counted(len(view.bridge.sensors), 'sensor')}, no twin" if view.bridge else ""
     girder, continuous = bridge.girder, is_continuous(bridge, view.standing.assessment)
     words = [
-        count(len(bridge.spans), "continuous span" if continuous else "span"),
-        count(len(girder.lines), f"{girder.shape or girder.material} girder line"),
+        counted(len(bridge.spans), "continuous span" if continuous else "span"),
+        counted(len(girder.lines), f"{girder.shape or girder.material} girder line"),
         f"{bridge.deck.type} deck" if bridge.deck else "no deck",
     ]
     return ", ".join(words)
@@ -105,7 +106,7 @@ def _notes(view: BridgeView) -> Iterator[str]:
             yield f"Spanwatch itself has a fault, {alert.subject}: {alert.evidence}"
     if assessment is None:
         if view.bridge:
-            yield f"BridgeRun `spanwatch monitor {view.standing.id}`, or start `spanwatch up`."
+            yield f"Run `spanwatch monitor {view.standing.id}`, or start `spanwatch up`."
         return
     unconfirmed = {(c.check, c.location) for c in assessment.checks if c.status == "unknown"}
     if lingering := [
@@ -113,9 +114,9 @@ def _notes(view: BridgeView) -> Iterator[str]:
         for alert in active
         if alert.kind == "structure" and (alert.check, alert.location) in unconfirmed
     ]:
-        yield f"Still in alert, until a run shows it well clear: {catalogue.listed(lingering)}."
+        yield f"Still in alert, until a run shows it well clear: {listed(lingering)}."
     if faulty := [s.id for s in assessment.sensors if sensor_status(s) == "warning"]:
-        yield f"{catalogue.counted(len(faulty), 'sensor')} at fault: {catalogue.listed(faulty, 6)}."
+        yield f"{counted(len(faulty), 'sensor')} at fault: {listed(faulty, 6)}."
     if exceeded := {c.check: 0 for c in assessment.design_checks if c.status == "critical"}:
         names = "; ".join(registry.entry(check).name.lower() for check in exceeded)
         yield f"Design loads would exceed a limit ({names}). That sets no state: see below."

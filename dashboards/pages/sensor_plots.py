@@ -29,6 +29,7 @@ from twin.checks import registry, sensor_limits
 from twin.checks.result import RANK, CheckResult
 from twin.health.state import LeftOut
 from twin.units import DAY, DisplayUnit
+from twin.wording import counted
 
 _FEW = 12  # so many plots are all shown; of more, the first of each group
 _SHOWN_IN_A_GROUP, _SHOWN_OF_WEATHER = 6, 3
@@ -72,7 +73,7 @@ def readings_section(run: BridgeRun) -> Chapter | None:
     parts = [paragraph(_LEAD)]
     for title, members in sorted(groups.items(), key=lambda group: _order(group[1])):
         shown = _shown(run, members, len(plots))
-        parts.append(tag("h3", f"{title} · {catalogue.counted(len(members), 'sensor')}"))
+        parts.append(tag("h3", f"{title} · {counted(len(members), 'sensor')}"))
         rest, kind = (
             "More plots" if shown else "Their plots",
             "" if title == _IN_ALARM else "thirds",
@@ -227,5 +228,5 @@ def _notes(
         extent = between(unit, grey["low"].min() + unit.zero, grey["high"].max() + unit.zero)
         yield f"Left out: {extent} {unit.symbol}".rstrip() + "."
     counts = {"isolated spike": entries["spikes"], "impossible reading": entries["implausible"]}
-    if undrawn := [catalogue.counted(int(n.sum()), noun) for noun, n in counts.items() if n.any()]:
+    if undrawn := [counted(int(n.sum()), noun) for noun, n in counts.items() if n.any()]:
         yield f"Not drawn: {' and '.join(undrawn)}."

@@ -13,7 +13,6 @@ from dashboards.kit.markup import (
     table,
     tag,
 )
-from dashboards.pages import catalogue
 from dashboards.pages.chart import Scale, sparkline
 from dashboards.pages.readings import entries_of, envelope
 from dashboards.pages.sensor_plots import described, plot_anchor
@@ -24,6 +23,7 @@ from twin.checks.result import RANK
 from twin.health.state import SensorHealth
 from twin.times import local
 from twin.units import DAY
+from twin.wording import counted
 
 SPARK_DAYS = 90
 _MOST_SHOWN, _ALIGN = 10, "<<>><~"
@@ -40,7 +40,7 @@ def sensors_section(run: BridgeRun) -> Chapter:
     known.sort(key=lambda pair: -RANK[sensor_status(pair[1])])
     sound = [_row(run, sensor, health) for sensor, health in known if health.health == "ok"]
     unsound = [_row(run, sensor, health) for sensor, health in known if health.health != "ok"]
-    parts = [paragraph(f"Sound: {len(sound)} of {catalogue.counted(len(known), 'sensor')}.")]
+    parts = [paragraph(f"Sound: {len(sound)} of {counted(len(known), 'sensor')}.")]
     if unsound:
         parts.append(table(_HEADER, unsound[:_MOST_SHOWN], _ALIGN))
     for name, rows in (

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from dashboards.figures import figures_of
 from dashboards.kit.markup import between, quantity
-from dashboards.pages import catalogue
 from dashboards.pages.detection import reaches
 from dashboards.pages.joints import checked_joints, reaching
 from dashboards.pages.verdict import sensor_status, worst_first
@@ -13,6 +12,7 @@ from dashboards.pages.view import BridgeRun, TwinRun
 from twin.checks.precompression import forecast_end
 from twin.checks.result import Status, worst
 from twin.times import local_date
+from twin.wording import chance_in_words, counted
 
 _FORECAST = "A joint at its limit"
 _FIGURES = (
@@ -81,11 +81,11 @@ def _forecast(run: TwinRun) -> Iterator[Tile]:
     if not reached:
         chance = max(joint.probability_by(now, end) for joint in joints)
         value = f"Not by {year}"
-        detail = f"Chance at the worst joint: {'under 1%' if chance < 0.01 else f'{chance:.0%}'}"
+        detail = f"Chance at the worst joint: {chance_in_words(chance)}"
     else:
         first, name = min(reached)
         value = "Already" if first == now else local_date(first, zone)[:7]
-        detail = f"{len(reached)} of {catalogue.counted(len(joints), 'joint')} by {year}"
+        detail = f"{len(reached)} of {counted(len(joints), 'joint')} by {year}"
         detail += "" if first == now else f"; {name} first"
     if any(result.status == "unknown" for result, _ in pairs):
         yield Tile(_FORECAST, "joints", "unknown", value, "The readings do not confirm this")

@@ -48,8 +48,7 @@ def _unit(run: TwinRun, traffic: Traffic) -> DisplayUnit:
 
 def _daily(run: TwinRun, traffic: Traffic) -> Markup:
     now = run.assessment.as_of
-    own = (r for r in run.assessment.checks if (r.check, r.location) == (CHECK, traffic.gauge))
-    result, ends = next(own, None), [traffic.times.min(initial=now - DAY), now]
+    result, ends = run.result(CHECK, traffic.gauge), [traffic.times.min(initial=now - DAY), now]
     series = [
         Series("dots", "Greatest of the day", traffic.times, traffic.greatest),
         Series("unseen", "", ends, 0.0),

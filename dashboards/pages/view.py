@@ -15,6 +15,7 @@ from twin.bridge import Bridge, MonitoredBridge
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review
 from twin.checks.assessment import Assessment
+from twin.checks.result import CheckResult
 from twin.health.state import SensorHealth
 
 
@@ -77,6 +78,11 @@ class BridgeRun:
     def health(self) -> dict[str, SensorHealth]:
         """Each sensor's health in the run, by its id."""
         return {sensor.id: sensor for sensor in self.assessment.sensors}
+
+    def result(self, check: str, location: str) -> CheckResult | None:
+        """Return the run's result of one check at one place, if it has one."""
+        found = (r for r in self.assessment.checks if (r.check, r.location) == (check, location))
+        return next(found, None)
 
 
 @dataclass(frozen=True)

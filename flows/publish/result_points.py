@@ -11,7 +11,7 @@ from connectors.store import alerts as alert_record
 from connectors.store import watermarks
 from connectors.store.derived import load_tests, results
 from dashboards.grafana import names
-from dashboards.grafana.curves import FIGURES, FIRST_MONDAY, WEEK, curve_points
+from dashboards.grafana.curves import FIRST_MONDAY, WEEK, curve_points
 from dashboards.grafana.rows import CurrentTables, health_rank
 from flows.alerts.status import latest_run
 from flows.publish.current_rows import (
@@ -24,6 +24,7 @@ from flows.publish.current_rows import (
 )
 from twin.alerts.alert import Alert
 from twin.alerts.standing import active_at, standing, with_alerts
+from twin.analysis.section_state import FIGURES
 from twin.bridge import Bridge, MonitoredBridge
 from twin.calibration.outlook import Outlook
 from twin.calibration.review import Review

@@ -6,6 +6,13 @@ from twin.stored import stored
 from twin.times import iso
 from twin.units import MPA
 
+_STRESSES = ("deck_top", "deck_bottom", "girder_top", "girder_bottom", "haunch", "strand", "tendon")
+# By its key in JSON and InfluxDB: each figure's field of `State`, and the SI size of its unit.
+FIGURES = {f"{name}_mpa": (name, MPA) for name in _STRESSES} | {
+    "curvature_per_m": ("curvature", 1.0),
+    "deflection_mm": ("deflection", 1e-3),
+}
+
 
 @stored("State")
 @dataclass(frozen=True)
@@ -26,13 +33,10 @@ class State:
     deflection: float | None
 
     def as_json(self) -> dict[str, object]:
-        stresses = ("deck_top", "deck_bottom", "girder_top", "girder_bottom", "haunch")
-        figures = {f"{name}_mpa": (name, MPA) for name in (*stresses, "strand", "tendon")}
-        figures |= {"curvature_per_m": ("curvature", 1.0), "deflection_mm": ("deflection", 1e-3)}
         document: dict[str, object] = {"at": iso(self.at), "line": self.line, "x_m": self.x}
-        for key, (name, size) in figures.items():
+        for key, (name, size) in FIGURES.items():
             value = getattr(self, name)
             document[key] = None if value is None else value / size
-        if absent := [key for key in figures if document[key] is None]:
+        if absent := [key for key in FIGURES if document[key] is None]:
             document["reasons"] = dict.fromkeys(absent, "not part of this section at this time")
         return document

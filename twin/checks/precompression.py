@@ -9,6 +9,7 @@ from twin.checks.result import Basis, CheckResult, Status
 from twin.checks.situation import Situation
 from twin.times import local_date
 from twin.units import MPA, PSI
+from twin.wording import chance_in_words
 
 CHECK = "joint-precompression"
 _HYSTERESIS = 10 * PSI
@@ -69,9 +70,7 @@ def precompression_check(
 
 def forecast_sentence(bridge: Bridge, joint: JointOutlook, as_of: float) -> str:
     end = forecast_end(bridge, as_of)
-    probability = joint.probability_by(as_of, end)
-    chance = "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else None
-    chance = chance or f"{probability:.0%}"
+    chance = chance_in_words(joint.probability_by(as_of, end))
     year = local_date(end, bridge.zone)[:4]
     if (reached := joint.reaches_limit(as_of, end)) is None:
         return (

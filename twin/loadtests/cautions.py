@@ -9,6 +9,7 @@ from twin.loadtests.model import BridgeUnderTest
 from twin.loadtests.openings import most_tension
 from twin.loadtests.screening import SetAside
 from twin.loadtests.stiffness import DEGRADED
+from twin.wording import counted
 
 # The thresholds of the warnings are judgements.
 _LEAST_LINEARITY, _MOST_RESIDUAL, _LEAST_COMPOSITE, _NOTABLE_SHEAR = 0.9, 0.25, 0.85, 0.03
@@ -31,7 +32,7 @@ def _is_grave(item: SetAside) -> bool:
 def describe(item: SetAside) -> str:
     when = f"between {item.first:,.0f} s and {item.last:,.0f} s"
     when = f"at {item.first:,.0f} s" if item.count == 1 else when
-    readings = f"{item.count:,} reading{'s' * (item.count != 1)}"
+    readings = counted(item.count, "reading")
     return {
         "dropout": f"{item.channel} is missing {readings} {when}.",
         "spike": f"{item.channel} spikes in {readings} {when}, set aside.",

@@ -198,6 +198,7 @@ def test_a_bridge_without_evidence_is_never_ok(tmp_path, text, says):
     site = Site(make_site(tmp_path, text))
     page = report(site)
     assert status_of(page) == "unknown" and "No monitoring run has finished yet." in page
+    assert re.search(r"\bRun <code>spanwatch monitor", page)
     monitor(site, "vt-mockup", IN_2007)
     page = report(site)
     assert status_of(page) == current_assessment(site.store, "vt-mockup").status != "ok"
