@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from twin.analysis.section_state import State
 from twin.arrays import Floats
 from twin.bridge.joint_levels import joint_limit
 from twin.errors import InputError
-from twin.line.states import State, states_from
+from twin.line.states import states_from
 from twin.prediction.joint_history import joint_history
 from twin.prediction.question import Question
 from twin.times import local_date

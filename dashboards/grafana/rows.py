@@ -10,13 +10,13 @@ from dashboards.grafana import names
 from dashboards.ratings import low_rating
 from twin.alerts.alert import WHOLE_SITE, Alert
 from twin.alerts.standing import Standing
+from twin.analysis.section_state import State
 from twin.bridge import MonitoredBridge
 from twin.calibration.calibration import Estimate
 from twin.checks.assessment import Assessment
 from twin.checks.registry import entry
 from twin.checks.result import RANK, CheckResult
 from twin.health.state import SensorHealth
-from twin.line.states import State
 from twin.times import local, local_date
 from twin.units import DISPLAY_UNITS, DisplayUnit, Shown
 

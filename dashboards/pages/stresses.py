@@ -19,10 +19,10 @@ from dashboards.kit.markup import (
 )
 from dashboards.pages.chart import Scale, Series, time_chart
 from dashboards.pages.view import TwinRun
+from twin.analysis.section_state import State
 from twin.bridge import Bridge
 from twin.calibration.outlook import SectionOutlook
 from twin.checks.precompression import forecast_end
-from twin.line.states import State
 from twin.times import iso
 
 _FACES = {

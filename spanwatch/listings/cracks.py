@@ -7,8 +7,8 @@ import numpy as np
 from spanwatch.listings.actions import NO_TRAFFIC, loadings
 from spanwatch.listings.listing import Cell, Kind, Listing
 from twin.codes.aci_215_1994 import aci_215_limit
+from twin.line.girder_line import GirderLine
 from twin.line.shares import carries_traffic
-from twin.line.top_cracks import TopCracks
 from twin.prediction.cracks import camber_lost, cracking_loads
 from twin.prediction.question import Question
 
@@ -44,29 +44,27 @@ def strand_range(question: Question) -> Iterator[Listing]:
 
 def cracks(question: Question) -> Iterator[Listing]:
     """Return what pre-release cracks cost in compression, camber and cracking load."""
-    top_cracks = TopCracks(question.bridge, question.line)
-    yield _each_crack(question, top_cracks)
-    if top_cracks.effects:
+    line = question.line_at(question.latest)
+    yield _each_crack(line)
+    if line.top_cracks:
         yield _camber_lost(question)
     bridge = question.bridge
     if bridge.girder.material == "concrete" and carries_traffic(bridge, question.latest):
         yield _cracking_load(question)
 
 
-def _each_crack(question: Question, top_cracks: TopCracks) -> Listing:
-    x = np.array([crack.x for crack in top_cracks.cracks])
+def _each_crack(line: GirderLine) -> Listing:
+    x = np.array([effect.crack.x for effect in line.top_cracks])
     rows = [
         (effect.crack.x, effect.crack.depth, effect.crack.width, effect.opening, lost)
-        for effect, lost in zip(top_cracks.effects, top_cracks.stress(x, 0.0), strict=True)
+        for effect, lost in zip(line.top_cracks, line.crack_stress(x, 0.0), strict=True)
     ]
     columns: dict[str, Kind] = {"x": "position", "depth": "size", "width": "size"}
     columns |= {"still_open": "size", "bottom_compression_lost": "concrete_stress"}
-    others = sorted({crack.line for crack in question.bridge.pre_release_cracks} - {question.line})
-    notes = [] if rows else [f"The file lists no `pre_release_cracks` on {question.line}."]
-    notes += [f"See also --line {line}." for line in others]
-    return Listing(
-        "pre_release_cracks", f"Pre-release cracks on {question.line}", columns, rows, notes
-    )
+    others = sorted({crack.line for crack in line.bridge.pre_release_cracks} - {line.name})
+    notes = [] if rows else [f"The file lists no `pre_release_cracks` on {line.name}."]
+    notes += [f"See also --line {name}." for name in others]
+    return Listing("pre_release_cracks", f"Pre-release cracks on {line.name}", columns, rows, notes)
 
 
 def _camber_lost(question: Question) -> Listing:

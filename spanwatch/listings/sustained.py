@@ -6,10 +6,11 @@ import numpy as np
 
 from spanwatch.listings.listing import Kind, Listing
 from twin.analysis.post_tensioning import wobble_from_end_forces
+from twin.analysis.section_state import State
 from twin.bridge import Bridge
 from twin.bridge.fields import choices
 from twin.errors import InputError
-from twin.line.states import State, states_from
+from twin.line.states import states_from
 from twin.prediction.question import Question, middles
 
 

@@ -11,7 +11,6 @@ from twin.bridge import Bridge
 from twin.calibration.observations import Observations
 from twin.calibration.probes import Probe
 from twin.line.girder_line import GirderLine
-from twin.line.top_cracks import TopCracks
 from twin.loadtests.evidence import LoadTestEvidence
 
 _STIFFNESS_ERROR = 0.04  # barriers, bearings and diaphragms, which the model leaves out
@@ -30,7 +29,8 @@ def prestress_observations(
             probe, value, deviation = Probe(*place, "strands"), found.stress, found.deviation
             if found.concrete_stress is not None and found.concrete_deviation:
                 probe = Probe(*place, "girder stress", found.height)
-                (cracks,) = TopCracks(bridge, found.line).stress(np.array([found.x]), found.height)
+                line = GirderLine(bridge, found.line, found.x, test.start)
+                (cracks,) = line.crack_stress(line.x, found.height)
                 value, deviation = found.concrete_stress - cracks, found.concrete_deviation
             times, values = np.array([test.start]), np.array([value])
             yield Observations(probe, times, values, np.array([[1 / deviation]]))

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.history import History
 from twin.analysis.parameters import value_and_slopes
+from twin.analysis.section_state import State
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
@@ -16,7 +17,7 @@ from twin.bridge.joint_levels import joint_limit
 from twin.bridge.sensors import SectionStrainGauge, SectionWire
 from twin.calibration.calibration import Calibration
 from twin.calibration.probes import Curve, coarse_member, dense_times, horizon
-from twin.line.states import State, states_from
+from twin.line.states import states_from
 from twin.sensing.statistics import Z_90
 from twin.sensing.trace import Trace
 from twin.stored import stored

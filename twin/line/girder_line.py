@@ -9,19 +9,29 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twin.analysis.elastic import Response
+from twin.analysis.assembly import build_member
+from twin.analysis.elastic import ElasticMember, Response
 from twin.analysis.factors import Ensemble
-from twin.analysis.member import Role
+from twin.analysis.history import History
+from twin.analysis.member import Event, Order, Role
+from twin.analysis.stepping import analyse
 from twin.analysis.temperature import design_gradient
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
+from twin.cracking.pre_release import (
+    CrackEffect,
+    PreReleaseCrack,
+    camber_loss,
+    crack_effect,
+    stress_change,
+)
 from twin.cracking.strand_range import StrandStressChange, strand_stress_change
+from twin.errors import InputError
+from twin.geometry import Outline
 from twin.line.shares import Shares
 from twin.line.strengths import rupture_of
-from twin.line.top_cracks import TopCracks
-from twin.line.uncracked import UncrackedLine
-from twin.sections.elastic import Section, SteelLayer
+from twin.sections.elastic import ConcretePart, Section, SteelLayer
 from twin.traffic.influence import Influence, load_positions
 from twin.traffic.loadings import Loading, hl_93
 
@@ -40,8 +50,12 @@ def known_cracks(bridge: Bridge, instant: float, further: Sequence[Crack] = ()) 
     return [crack for crack in dict.fromkeys((*bridge.cracks, *further)) if crack.found <= instant]
 
 
-class GirderLine(UncrackedLine):
-    """`cracks` add to the file's. An envelope has the axes (least and greatest, stations)."""
+class GirderLine:
+    """Arrays run over the stations `x` (m), and a `station` is an index into them. All is in SI.
+
+    `ensemble` holds one parameter set, and `cracks` add to the file's. An envelope has the axes
+    (least and greatest, stations). Nothing is analysed until it is asked for.
+    """
 
     def __init__(
         self,
@@ -52,12 +66,112 @@ class GirderLine(UncrackedLine):
         ensemble: Ensemble | None = None,
         cracks: Sequence[Crack] = (),
     ) -> None:
-        super().__init__(bridge, name, x, instant, ensemble)
+        self.bridge, self.name, self.instant, self.ensemble = bridge, name, instant, ensemble
+        self.x: Floats = np.atleast_1d(np.asarray(x, dtype=float))
+        self.member = build_member(bridge, name, self.x)
+        self.event = Event(instant, Order.DAMAGE, 1)  # after every stage of that instant
+        self.continuous_piers = self.member.piers if self.member.continuity <= self.event else []
+        self._planes: dict[Role, list[Floats]] = {}  # the stress at heights of 0 and 1 m
         self.cracks = [c for c in known_cracks(bridge, instant, cracks) if c.line == name]
 
+    def station(self, x: float | None) -> int:
+        """Return the station nearest to `x` (m)."""
+        assert x is not None
+        return int(np.abs(self.x - x).argmin())
+
+    def in_mesh(self, station: int) -> int:
+        """Return a station's index into the arrays of the member's parts, steel and loads."""
+        return int(self.member.mesh.stations.start) + station
+
     @cached_property
-    def top_cracks(self) -> TopCracks:
-        return TopCracks(self.bridge, self.name)
+    def history(self) -> History:
+        """The staged analysis up to the instant."""
+        return analyse(self.member, self.instant, self.ensemble)
+
+    @cached_property
+    def elastic(self) -> ElasticMember:
+        """The uncracked line under short-term actions."""
+        return ElasticMember(self.member, self.instant, self.ensemble)
+
+    def now(self, series: Floats) -> Floats:
+        """Return a series of a history at the instant, with the axes (sets, stations)."""
+        return self.history.at(series, self.instant)[:, 0]
+
+    def uncracked_stress(self, role: Role, height: ArrayLike) -> Floats:
+        """Return the sustained stress (Pa) at one height or one each; NaN where a part is not."""
+        if role not in self._planes:
+            self._planes[role] = [self.now(self.history.stress(role, y))[0] for y in (0.0, 1.0)]
+        at_zero, at_one = self._planes[role]
+        return np.asarray(at_zero + (at_one - at_zero) * np.asarray(height))
+
+    @cached_property
+    def steel_stress(self) -> list[Floats]:
+        """The sustained stress (Pa) in each of the member's layers; NaN where it is not."""
+        return [self.now(self.history.layer_stress(i))[0] for i in range(len(self.member.steel))]
+
+    def outlines(self, station: int) -> dict[int, Outline]:
+        """Return the outline of the girder and then of each part that acts with it, by index."""
+        return {
+            index: outline
+            for index, part in enumerate(self.member.parts)
+            for where, outline in part.outlines
+            if where[self.in_mesh(station)] and part.composite <= self.event < part.leaves
+        }
+
+    def uncracked_section(self, station: int) -> Section:
+        """Return those parts and their bonded steel, with sustained stresses and short-term moduli.
+
+        An unbonded tendon is no layer: its force is in the concrete's stress.
+        """
+        here, parts = self.in_mesh(station), {}
+        for index, outline in self.outlines(station).items():
+            role = self.member.parts[index].role
+            faces = (self.uncracked_stress(role, y)[station] for y in (outline.bottom, outline.top))
+            parts[index] = ConcretePart(outline, float(self.elastic.moduli[index]), *faces)
+        if not parts:
+            raise InputError("the analysis has no loaded girder at that station and time")
+        steel = tuple(
+            SteelLayer(
+                height=float(layer.height[here]),
+                area=area,
+                modulus=layer.modulus,
+                stress=float(stress[station]),
+                yield_strength=layer.relaxation.yield_strength if layer.relaxation else inf,
+            )
+            for layer, stress in zip(self.member.steel, self.steel_stress, strict=True)
+            if layer.host in parts
+            and layer.bonds <= self.event
+            and (area := float((layer.area * layer.remaining(self.event))[here])) > 0
+        )
+        return Section(tuple(parts.values()), steel)
+
+    @cached_property
+    def top_cracks(self) -> list[CrackEffect]:
+        """The effect of each pre-release crack, locked in at release on the bare simple span."""
+        effects = []
+        for crack in (c for c in self.bridge.pre_release_cracks if c.line == self.name):
+            released = self.bridge.girder_at(self.name, crack.x).first_loaded
+            section = GirderLine(self.bridge, self.name, crack.x, released).uncracked_section(0)
+            bare = replace(section, concrete=section.concrete[:1])
+            effects.append(crack_effect(bare, PreReleaseCrack(crack.x, crack.depth, crack.width)))
+        return effects
+
+    def top_cracks_in_span(self, x: float) -> list[CrackEffect]:
+        """Return those of the span that holds `x` (m)."""
+        span_at = self.bridge.span_at
+        return [effect for effect in self.top_cracks if span_at(effect.crack.x) == span_at(x)]
+
+    def crack_stress(self, x: Floats, height: ArrayLike) -> Floats:
+        """Return the stress (Pa) that they add at each x (m), at one height or one each."""
+        change = np.zeros(len(x))
+        for index, (at, level) in enumerate(np.broadcast(x, height) if self.top_cracks else ()):
+            change[index] = stress_change(self.top_cracks_in_span(at), at, level)
+        return change
+
+    def crack_deflection(self, x: float) -> float:
+        """Return the camber (m) that they cost at `x` (m)."""
+        span, supports = self.bridge.span_at(x), self.bridge.supports
+        return camber_loss(self.top_cracks, supports[span], supports[span + 1], x)
 
     def sustained_stress(self, role: Role, height: ArrayLike) -> Floats:
         """Return the stress (Pa) from prestress, permanent loads and pre-release cracks.
@@ -65,7 +179,7 @@ class GirderLine(UncrackedLine):
         `height` is one number or one for each station. A part that is not there gives NaN.
         """
         stress = self.uncracked_stress(role, height)
-        return stress + self.top_cracks.stress(self.x, height) if role == "girder" else stress
+        return stress + self.crack_stress(self.x, height) if role == "girder" else stress
 
     def is_cracked(self, x: float) -> bool:
         """Return whether a flexural crack has been found within the bridge's depth of `x` (m)."""

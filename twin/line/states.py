@@ -10,11 +10,8 @@ from twin.analysis.history import History
 from twin.analysis.section_state import State
 from twin.bridge import Bridge
 from twin.errors import InputError
-from twin.line.top_cracks import TopCracks
-from twin.line.uncracked import UncrackedLine
+from twin.line.girder_line import GirderLine
 from twin.times import local
-
-__all__ = ["State", "predict", "states_from"]
 
 
 def states_from(bridge: Bridge, line: str, history: History, instants: ArrayLike) -> list[State]:
@@ -33,10 +30,11 @@ def states_from(bridge: Bridge, line: str, history: History, instants: ArrayLike
         history.deflection,
     ]
     values = np.array([history.at(one[:1], times)[0] for one in series])
-    if (cracks := TopCracks(bridge, line)).effects:
-        values[2] += cracks.stress(history.x, girder[1])
-        values[3] += cracks.stress(history.x, girder[0])
-        values[8] += cracks.deflection(history.x)
+    if bridge.pre_release_cracks:
+        cracked = GirderLine(bridge, line, history.x, times.max())
+        values[2] += cracked.crack_stress(history.x, girder[1])
+        values[3] += cracked.crack_stress(history.x, girder[0])
+        values[8] += [cracked.crack_deflection(x) for x in history.x]
     if bridge.deck:
         values[:2, times < bridge.deck.placed] = np.nan  # panels are still in the yard
     return [
@@ -56,7 +54,7 @@ def predict(
     """Return the state (SI) at each instant (s since 1970) and station (m), without any sensor."""
     line = bridge.line(line)
     times = np.atleast_1d(np.asarray(instants, dtype=float))
-    girder = UncrackedLine(bridge, line, stations, times.max(), ensemble)
+    girder = GirderLine(bridge, line, stations, times.max(), ensemble)
     first = min(part.joins.time for part in girder.member.parts if part.role == "girder")
     if times.min() < first:
         raise InputError(

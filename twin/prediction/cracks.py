@@ -21,10 +21,10 @@ class CamberLost(NamedTuple):
 def camber_lost(question: Question) -> Iterator[CamberLost]:
     """Return the midspan camber at release and its loss (m), for each span that has a crack."""
     line = question.line_at(question.latest, middles(question.bridge))
-    bridge, history, top_cracks = line.bridge, line.history, line.top_cracks
-    for span, lost in enumerate(top_cracks.deflection(history.x)):
-        if here := [crack for crack in top_cracks.cracks if bridge.span_at(crack.x) == span]:
-            girder = bridge.girder_at(question.line, history.x[span])
+    bridge, history = line.bridge, line.history
+    for span, middle in enumerate(line.x):
+        if here := [effect.crack for effect in line.top_cracks_in_span(middle)]:
+            girder = bridge.girder_at(question.line, middle)
             whole = -history.at(history.deflection, girder.first_loaded)[0, 0, span]
             geometric = geometric_camber(
                 whole,
@@ -33,7 +33,7 @@ def camber_lost(question: Question) -> Iterator[CamberLost]:
                 crack_depth=float(np.mean([crack.depth for crack in here])),
                 total_width=sum(crack.width for crack in here),
             )
-            yield CamberLost(span + 1, whole, lost, whole - geometric)
+            yield CamberLost(span + 1, whole, line.crack_deflection(middle), whole - geometric)
 
 
 def cracking_loads(question: Question, instant: float) -> Iterator[tuple[FirstCrack, FirstCrack]]:

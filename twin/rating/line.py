@@ -114,7 +114,7 @@ class RatedLine(GirderLine):
             stress += moduli[part] * (strain[0] - strain[1] * y)
             modulus = bending / moduli[part] / max(abs(y - centroid), 1e-9)
             if part == own:
-                stress += self.top_cracks.stress(np.array([x]), y)[0]
+                stress += self.crack_stress(np.array([x]), y)[0]
             if zones[part].name == "deck" and bridge.deck and bridge.deck.type == "precast":
                 return Face(float(stress), float(modulus), strength=0.0, rupture=0.0)
             return Face(float(stress), float(modulus), zones[part].strength, self._ruptures[part])
