@@ -16,13 +16,13 @@ from connectors.files.formats import (
 )
 from connectors.files.options import ReadOptions
 from connectors.files.reader import LoggerFile
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from twin.errors import InputError
 
 __all__ = ["LoggerFile", "ReadOptions", "open_logger_file"]
 
 # Each opens a file of its own format, and gives None for any other. Binary formats come first.
-_FORMATS: tuple[Callable[[Source], LoggerFile | None], ...] = (
+_FORMATS: tuple[Callable[[SourceFile], LoggerFile | None], ...] = (
     tob1.open_file,
     tdms.open_file,
     xlsx.open_file,
@@ -37,7 +37,7 @@ _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd"
 
 def open_logger_file(path: Path, options: ReadOptions | None = None) -> LoggerFile:
     """An InputError, from here or from `read`, begins with the path."""
-    source = Source(Path(path), options or ReadOptions())
+    source = SourceFile(Path(path), options or ReadOptions())
     with source.named_in_errors():
         source.look()
         if not source.size:

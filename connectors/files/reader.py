@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 from connectors.batch import Batch, Refusal
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from twin.errors import InputError
 
 MAX_CHANNELS = 10_000
@@ -14,7 +14,7 @@ BATCH_CELLS = 500_000  # values in one batch of a binary file
 class LoggerFile(ABC):
     """An open file. Its batches hold numbers as written: `blank_sentinels` is still to apply."""
 
-    def __init__(self, source: Source, format: str, station: str | None = None) -> None:
+    def __init__(self, source: SourceFile, format: str, station: str | None = None) -> None:
         self.source = source
         self.format = format
         self.station = station
@@ -41,7 +41,9 @@ class LoggerFile(ABC):
 class Unsettled(LoggerFile):
     """It names its station, whose settings may settle what stops it from being read."""
 
-    def __init__(self, source: Source, format: str, station: str | None, error: InputError) -> None:
+    def __init__(
+        self, source: SourceFile, format: str, station: str | None, error: InputError
+    ) -> None:
         super().__init__(source, format, station)
         self.error = error
 

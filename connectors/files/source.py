@@ -35,7 +35,7 @@ class Block(NamedTuple):
     end: int | None = None  # the offset in the file after its last line end, where known
 
 
-class Source:
+class SourceFile:
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options = path, options
         self.notes: list[str] = []

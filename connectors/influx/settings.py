@@ -9,7 +9,7 @@ from twin.units import DAY
 RAW_MEASUREMENT = "spanwatch_raw"
 
 
-class Source(Table):
+class InfluxSource(Table):
     """Series to pull. Without `bridge` or `logger`, each point's tag of that name says which."""
 
     measurement: Name
@@ -29,6 +29,6 @@ class InfluxSettings(ServerSettings):
     publish: bool = True
     poll_interval: Duration = 10.0
     timeout: Duration = 30.0
-    sources: tuple[Source, ...] = Field(
-        default_factory=lambda: (Source(measurement=RAW_MEASUREMENT),)
+    sources: tuple[InfluxSource, ...] = Field(
+        default_factory=lambda: (InfluxSource(measurement=RAW_MEASUREMENT),)
     )

@@ -17,7 +17,7 @@ from connectors.influx.client import (
     identifier,
     literal,
 )
-from connectors.influx.settings import RAW_MEASUREMENT, Source
+from connectors.influx.settings import RAW_MEASUREMENT, InfluxSource
 from connectors.payloads.parsing import NANO, read_number
 from twin.errors import InputError
 
@@ -32,11 +32,11 @@ class Page:
     newest: int
 
 
-def _path(source: Source) -> str:
+def _path(source: InfluxSource) -> str:
     return ".".join(map(identifier, filter(None, (source.retention_policy, source.measurement))))
 
 
-def exists(influx: Influx, source: Source) -> bool:
+def exists(influx: Influx, source: InfluxSource) -> bool:
     """Whether anything was ever written to the source's measurement."""
     try:
         found = influx.query(f"SHOW FIELD KEYS FROM {_path(source)}", source.database)
@@ -46,7 +46,7 @@ def exists(influx: Influx, source: Source) -> bool:
 
 
 class SourceReader:
-    def __init__(self, influx: Influx, source: Source, bridge_id: str) -> None:
+    def __init__(self, influx: Influx, source: InfluxSource, bridge_id: str) -> None:
         self._influx = influx
         self._source = source
         self._database = source.database or influx.settings.database

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Literal
 
-from connectors.mqtt.topics import Route
+from connectors.mqtt.topics import TopicRoute
 from connectors.server_settings import ServerSettings
 from twin.bridge.fields import Name
 
@@ -12,4 +12,4 @@ class MqttSettings(ServerSettings):
 
     client_id: Name | None = None
     protocol: Literal["auto", "5", "3.1.1"] = "auto"
-    topics: tuple[Route, ...] = ()
+    topics: tuple[TopicRoute, ...] = ()

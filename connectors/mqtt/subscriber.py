@@ -45,7 +45,7 @@ VERSIONS = {"auto": (True, False), "5": (True,), "3.1.1": (False,)}  # whether e
 
 
 @dataclass(frozen=True)
-class Message:
+class MqttMessage:
     topic: str
     content: bytes
     received: float
@@ -55,7 +55,7 @@ class Message:
 
 
 # Returns True once the messages are safe, or False if it gave up because it was told to stop.
-Commit = Callable[[Sequence[Message]], bool]
+Commit = Callable[[Sequence[MqttMessage]], bool]
 
 
 class Subscriber:
@@ -75,7 +75,7 @@ class Subscriber:
         self._has_subscribed = False
         self._subscribed_at: float | None = None
         self._fault: str | None = None
-        self._pending: list[tuple[Message, int]] = []  # with its QoS
+        self._pending: list[tuple[MqttMessage, int]] = []  # with its QoS
         self._pending_bytes = 0
 
     def run(self, stop: threading.Event) -> None:
@@ -212,6 +212,6 @@ class Subscriber:
         with suppress(UnicodeDecodeError):
             topic = packet.topic
         content, retained = bytes(packet.payload), bool(packet.retain)
-        message = Message(topic, content, time.time(), retained, packet.mid, bool(packet.dup))
+        message = MqttMessage(topic, content, time.time(), retained, packet.mid, bool(packet.dup))
         self._pending.append((message, packet.qos))
         self._pending_bytes += len(content)

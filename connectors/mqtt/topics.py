@@ -23,7 +23,7 @@ def readings_topic(bridge_id: str, logger: str | None = None) -> str:
     return "/".join(levels)
 
 
-class Route(Table):
+class TopicRoute(Table):
     """`topic` is an MQTT filter, in which `{bridge}` and `{logger}` are a `+` that names one."""
 
     topic: str
@@ -71,12 +71,12 @@ class Route(Table):
 
 
 OWN_ROUTES = (
-    Route(topic="spanwatch/{bridge}/readings"),
-    Route(topic="spanwatch/{bridge}/readings/{logger}"),
+    TopicRoute(topic="spanwatch/{bridge}/readings"),
+    TopicRoute(topic="spanwatch/{bridge}/readings/{logger}"),
 )
 
 
-def filters(routes: Sequence[Route]) -> list[str]:
+def filters(routes: Sequence[TopicRoute]) -> list[str]:
     """Without those that another covers, since a broker may send a copy for each."""
     wanted = dict.fromkeys(route.filter for route in (*routes, *OWN_ROUTES) if not route.ignore)
     return [
@@ -95,7 +95,7 @@ def _covers(wide: str, narrow: str) -> bool:
     return True
 
 
-def find_route(routes: Sequence[Route], topic: str) -> Route:
+def find_route(routes: Sequence[TopicRoute], topic: str) -> TopicRoute:
     """The first of the site's routes that fits, else Spanwatch's own."""
     for route in (*routes, *OWN_ROUTES):
         if matched := route.match(topic):

@@ -19,7 +19,7 @@ MAX_CHANNELS = 2000
 MAX_NAME_LENGTH = 128
 
 
-class Origin(NamedTuple):
+class Sender(NamedTuple):
     """What a message itself says of where its readings come from."""
 
     bridge: str | None = None
@@ -27,12 +27,12 @@ class Origin(NamedTuple):
     station: str | None = None
 
 
-UNSTATED = Origin()
+UNSTATED = Sender()
 
 
 @dataclass(frozen=True)
 class Decoded:
-    batches: list[tuple[Origin, Batch]]
+    batches: list[tuple[Sender, Batch]]
     problems: list[str]  # with parts of the message; the rest of it is in `batches`
     timed_by_arrival: bool = False
 
@@ -57,9 +57,9 @@ class Collector:
         self._timed_by_arrival = False
         self._channels: set[str] = set()
         self._sent_names: dict[str, str] = {}
-        self._bursts: list[tuple[Origin, Batch]] = []
+        self._bursts: list[tuple[Sender, Batch]] = []
         # Rows with other channels stay apart: an absent channel is not a missing reading.
-        self._tables: dict[tuple[Origin, Clock, tuple[str, ...]], _Table] = defaultdict(_Table)
+        self._tables: dict[tuple[Sender, Clock, tuple[str, ...]], _Table] = defaultdict(_Table)
 
     def arrival(self) -> Stamp:
         if self._received is None:
@@ -85,7 +85,7 @@ class Collector:
             self.problems.append(f"{label}: {error}")
 
     def add_row(
-        self, stamp: Stamp, values: Mapping[str, object], origin: Origin = UNSTATED
+        self, stamp: Stamp, values: Mapping[str, object], origin: Sender = UNSTATED
     ) -> None:
         """Text and flags are not readings, and count as missing."""
         if channels := self._admitted(tuple(values)):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from connectors.payloads.collector import Collector, Origin
+from connectors.payloads.collector import Collector, Sender
 from connectors.payloads.parsing import member, read_time
 from twin.errors import InputError
 
@@ -24,7 +24,7 @@ def read(document: Any, found: Collector) -> None:
     for number, record in enumerate(member(document, "data", list), 1):
         with found.part(f"record {number}"):
             values = by_channel(channels, member(record, "vals", list))
-            found.add_row(read_time(member(record, "time", str)), values, Origin(station=station))
+            found.add_row(read_time(member(record, "time", str)), values, Sender(station=station))
 
 
 def by_channel(channels: Sequence[str], values: Sequence[object]) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from connectors.payloads.collector import Collector, Origin
+from connectors.payloads.collector import Collector, Sender
 from connectors.payloads.csijson import by_channel
 from connectors.payloads.parsing import brief, member, read_time
 
@@ -22,4 +22,4 @@ def read(document: Any, found: Collector) -> None:
         with found.part(f"observation {brief(time)}"):
             stamp = read_time(time)
             values = by_channel(channels, member(observations, time, list))
-            found.add_row(stamp, values, Origin(station=station))
+            found.add_row(stamp, values, Sender(station=station))

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from connectors.channel_names import series_channel
-from connectors.payloads.collector import Collector, Origin
+from connectors.payloads.collector import Collector, Sender
 from connectors.payloads.parsing import brief, epoch_stamp, read_number
 from twin.errors import InputError
 
@@ -49,7 +49,7 @@ def _read_line(line: str, found: Collector) -> None:
         values[channel] = read_number(re.sub(r"(?<=\d)[iu]$", "", written))
         if values[channel] is None:
             found.problems.append(f"{brief(channel)}: {brief(written)} is not a number")
-    found.add_row(stamp, values, Origin(tags.get("bridge"), tags.get("logger")))
+    found.add_row(stamp, values, Sender(tags.get("bridge"), tags.get("logger")))
 
 
 def _unescaped(text: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from connectors.payloads.collector import Collector, Origin
+from connectors.payloads.collector import Collector, Sender
 from connectors.payloads.parsing import Stamp
 from twin.errors import InputError
 
@@ -16,7 +16,7 @@ def add_uplink(found: Collector, stamp: Stamp, device: str, decoded: dict[str, A
         found.channel(path, "{device}.{field}", device=device): value
         for path, value in _leaves(decoded)
     }
-    found.add_row(stamp, values, Origin(station=device))
+    found.add_row(stamp, values, Sender(station=device))
 
 
 def _leaves(node: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, object]]:

@@ -17,7 +17,7 @@ from connectors.store.raw.merging import Offer, merge
 from connectors.store.raw.sources import (
     Arrival,
     Origin,
-    Source,
+    StoredSeries,
     distinct,
     may_differ,
     mixing_problem,
@@ -141,7 +141,7 @@ class _Writer:
         self.logger, self.source, self.replace = logger, source, replace
         self.revision = changes.begin(connection, bridge.id)
         self.sensors = sensors_by_channel(bridge)
-        self.sources: dict[str, list[Source]] = defaultdict(list)  # by channel
+        self.sources: dict[str, list[StoredSeries]] = defaultdict(list)  # by channel
         for each in stored_sources(connection, bridge):
             self.sources[each.channel].append(each)
         self.written: dict[int, list[ranges.Range]] = defaultdict(list)  # stamps, by series
@@ -259,7 +259,7 @@ class _Writer:
         sensors = self.sensors.get(origin.channel(column), ())
         return [sensor for sensor in sensors if reads(self.bridge, sensor, origin, column)]
 
-    def _rivals(self, origin: Origin, column: str) -> list[Source]:
+    def _rivals(self, origin: Origin, column: str) -> list[StoredSeries]:
         """The series whose readings are the same readings as this column's."""
         readers = self._readers(origin, column)
         return [
@@ -273,7 +273,7 @@ class _Writer:
             )
         ]
 
-    def _series(self, named: Source) -> Source:
+    def _series(self, named: StoredSeries) -> StoredSeries:
         """The stored series that is named as this one, widened to take in its stamps."""
         sources = self.sources[named.channel]
         for index, each in enumerate(sources):
@@ -293,7 +293,7 @@ class _Writer:
         stamps, times = offer.records["stamp"], offer.times
         taken = outer_bounds(self._rivals(origin, column))
         own = self._series(
-            Source(0, arrival, column, unit, int(stamps.min()), int(stamps.max()), origin)
+            StoredSeries(0, arrival, column, unit, int(stamps.min()), int(stamps.max()), origin)
         )
         offer.records["series"] = own.id
         siblings = self.sources[own.channel]
@@ -328,6 +328,6 @@ class _Writer:
         records.add_rows(self.connection, records.together(self.waiting))
         self.waiting = []
 
-    def _log(self, own: Source, stamps: Ints) -> None:
+    def _log(self, own: StoredSeries, stamps: Ints) -> None:
         if len(stamps):
             self.written[own.id] += ranges.around(stamps, changes.GAP, changes.MOST_RANGES)

@@ -11,7 +11,7 @@ from connectors.batch import Batch
 from connectors.store import changes, retention, tables
 from connectors.store.derived.results import results
 from connectors.store.raw import records
-from connectors.store.raw.sources import Source, stored_sources
+from connectors.store.raw.sources import StoredSeries, stored_sources
 from connectors.store.readings import Progress, add_batch
 from connectors.store.statements import insert_ignore
 from twin.bridge import MonitoredBridge
@@ -65,7 +65,7 @@ def rename(connection: Connection, old_id: str, bridge: MonitoredBridge) -> None
 
 
 def _offer_again(
-    connection: Connection, source: Source, as_old: MonitoredBridge, new_id: str
+    connection: Connection, source: StoredSeries, as_old: MonitoredBridge, new_id: str
 ) -> None:
     progress: Progress = {}
     start, arrival = source.first, source.arrival
@@ -90,7 +90,7 @@ def _offer_again(
             )
 
 
-def _move_conflicts(connection: Connection, source: Source, as_old: MonitoredBridge) -> None:
+def _move_conflicts(connection: Connection, source: StoredSeries, as_old: MonitoredBridge) -> None:
     """The values that were once disputed go to the series that now holds the readings."""
     theirs = delete(tables.conflicts).where(tables.conflicts.c.series == source.id)
     rows = connection.execute(theirs.returning(tables.conflicts)).mappings().all()

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, delete, select, update
 from connectors.store import changes
 from connectors.store.ranges import Range, joined
 from connectors.store.raw.sensor_readings import StoredReadings
-from connectors.store.raw.sources import AmbiguousSource, Source, channels_of, stored_sources
+from connectors.store.raw.sources import AmbiguousSource, StoredSeries, channels_of, stored_sources
 from connectors.store.tables import bridges, waveforms
 from twin.arrays import Ints
 from twin.bridge import MonitoredBridge
@@ -75,7 +75,7 @@ def drop_waveforms(
     return dropped
 
 
-def _stamps(source: Source, spans: list[Range]) -> list[Range]:
+def _stamps(source: StoredSeries, spans: list[Range]) -> list[Range]:
     clock = source.origin.clock
     pieces = (p[:2] for span in spans for p in clock.pieces(source.first, source.last, *span))
     return joined(pieces, most=_MOST_SPARED)

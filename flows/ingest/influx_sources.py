@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from connectors.batch import Batch
 from connectors.influx.client import Influx, InfluxError
-from connectors.influx.settings import RAW_MEASUREMENT, Source
+from connectors.influx.settings import RAW_MEASUREMENT, InfluxSource
 from connectors.influx.source import Page, SourceReader, exists
 from connectors.store import watermarks
 from connectors.store.raw.tally import Tally
@@ -63,7 +63,7 @@ class Puller:
             except Exception as error:  # a reply that we misread must not end MQTT's ingestion too
                 self._intake.warn(f"InfluxDB source {source.measurement}: a fault: {error!r}")
 
-    def _poll_source(self, number: int, source: Source) -> None:
+    def _poll_source(self, number: int, source: InfluxSource) -> None:
         if not exists(self._influx, source):
             if source.measurement != RAW_MEASUREMENT:
                 raise InfluxError("the server has no such measurement")

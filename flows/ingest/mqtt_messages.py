@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from connectors.batch import Batch, Refusal
-from connectors.mqtt.subscriber import Message
+from connectors.mqtt.subscriber import MqttMessage
 from connectors.mqtt.topics import find_route
 from connectors.payloads.formats import decode, decode_together
 from connectors.payloads.parsing import NANO, brief, to_nanoseconds
@@ -41,12 +41,12 @@ class Stream(NamedTuple):
 class Parcel:
     """A message, opened."""
 
-    message: Message
+    message: MqttMessage
     bridge_id: str | None = None
     batches: list[tuple[Stream, Batch]] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     timed_by_arrival: bool = False
-    followers: Sequence[Message] = ()  # further rows of its one batch, which share its fate
+    followers: Sequence[MqttMessage] = ()  # further rows of its one batch, which share its fate
 
     @property
     def reason(self) -> str:
@@ -62,7 +62,7 @@ class MessageWriter:
         self._intake = intake
         self._route = lru_cache(4096)(partial(find_route, intake.site.settings.mqtt.topics))
 
-    def commit(self, messages: Sequence[Message]) -> bool:
+    def commit(self, messages: Sequence[MqttMessage]) -> bool:
         """True once all are on disk; False if told to stop before they could be."""
         try:
             self._commit(self._with_first_arrivals(messages))
@@ -70,7 +70,7 @@ class MessageWriter:
             return False
         return True
 
-    def _commit(self, messages: Sequence[Message]) -> None:
+    def _commit(self, messages: Sequence[MqttMessage]) -> None:
         try:
             stored = self._intake.commit(partial(self._write, messages))
         except Stopped:
@@ -88,7 +88,7 @@ class MessageWriter:
         for stream, batches, tally in stored:
             self._intake.announce(stream.bridge, stream.topic, batches, tally)
 
-    def _write(self, messages: Sequence[Message], connection: Connection) -> Stored:
+    def _write(self, messages: Sequence[MqttMessage], connection: Connection) -> Stored:
         parcels, stored = self.store(connection, messages)
         for parcel in parcels:
             for message in (parcel.message, *parcel.followers) if parcel.problems else ():
@@ -101,12 +101,12 @@ class MessageWriter:
         return stored
 
     def store(
-        self, connection: Connection, messages: Sequence[Message]
+        self, connection: Connection, messages: Sequence[MqttMessage]
     ) -> tuple[list[Parcel], Stored]:
         """Store what can be. Each parcel's `problems` say what could not."""
         site, bridge_of = self._intake.site, cache(self._intake.bridge)
         bridge_ids = cache(lambda: site.bridge_ids() or site.listed_ids(connection))
-        by_topic: dict[str, list[Message]] = defaultdict(list)
+        by_topic: dict[str, list[MqttMessage]] = defaultdict(list)
         for message in messages:
             by_topic[message.topic].append(message)
         parcels = [p for alike in by_topic.values() for p in self._open_all(alike, bridge_ids)]
@@ -127,7 +127,7 @@ class MessageWriter:
         return parcels, stored
 
     def _open_all(
-        self, messages: list[Message], bridge_ids: Callable[[], list[str]]
+        self, messages: list[MqttMessage], bridge_ids: Callable[[], list[str]]
     ) -> list[Parcel]:
         """The messages of one topic, as one parcel if they are plain rows of one table."""
         first, *followers = messages
@@ -142,7 +142,7 @@ class MessageWriter:
                 return [Parcel(first, bridge_id, batches, followers=followers)]
         return [self._open(message, bridge_ids) for message in messages]
 
-    def _open(self, message: Message, bridge_ids: Callable[[], list[str]]) -> Parcel:
+    def _open(self, message: MqttMessage, bridge_ids: Callable[[], list[str]]) -> Parcel:
         parcel = Parcel(message)
         try:
             route = self._route(message.topic)
@@ -175,7 +175,7 @@ class MessageWriter:
         )
         self._intake.warn(f"MQTT: set aside a message on {message.topic}: {parcel.reason}")
 
-    def _with_first_arrivals(self, messages: Sequence[Message]) -> Sequence[Message]:
+    def _with_first_arrivals(self, messages: Sequence[MqttMessage]) -> Sequence[MqttMessage]:
         """A message with no time of its own keeps its first, or a redelivery would double it."""
         if not any(message.redelivered for message in messages):
             return messages
@@ -188,12 +188,12 @@ class MessageWriter:
         ]
 
 
-def _arrival(message: Message) -> float:
+def _arrival(message: MqttMessage) -> float:
     """To the microsecond, which survives the way to nanoseconds and back."""
     return round(message.received, 6)
 
 
-def _arrival_name(message: Message) -> str:
+def _arrival_name(message: MqttMessage) -> str:
     label = f"{message.packet_id} {message.topic} ".encode()
     return ARRIVALS + hashlib.sha256(label + message.content).hexdigest()[:32]
 

@@ -8,7 +8,7 @@ from typing import Any
 from connectors.batch import Batch, Refusal
 from connectors.store import readings
 from connectors.store.raw import admission, inbox_files, refusals
-from connectors.store.raw.refusals import Refused
+from connectors.store.raw.refusals import HeldRefusal
 from connectors.store.raw.tally import Tally
 from flows.ingest.inbox import scan_inbox
 from flows.ingest.logger_files import open_as
@@ -18,7 +18,7 @@ from twin.bridge import MonitoredBridge
 from twin.errors import InputError
 
 
-def replay(site: Site, refused: Refused, options: Mapping[str, Any] | None = None) -> Tally:
+def replay(site: Site, refused: HeldRefusal, options: Mapping[str, Any] | None = None) -> Tally:
     """Store it and take it out of the holding area, or raise InputError and leave it there.
 
     `options` are keys of `ReadOptions`, for rows of files.
@@ -37,14 +37,14 @@ def replay(site: Site, refused: Refused, options: Mapping[str, Any] | None = Non
         raise
 
 
-def _replay_message(site: Site, refused: Refused) -> Tally:
+def _replay_message(site: Site, refused: HeldRefusal) -> Tally:
     tally = replay_message(site, refused)
     if tally.refused:
         raise InputError(tally.warnings[0])
     return tally
 
 
-def _replay_rows(site: Site, refused: Refused, options: Mapping[str, Any]) -> Tally:
+def _replay_rows(site: Site, refused: HeldRefusal, options: Mapping[str, Any]) -> Tally:
     bridge = site.bridge(refused.bridge or "")
     settings = dict(refused.settings)
     logger = settings.pop("logger", "") or None
@@ -63,7 +63,7 @@ def _replay_rows(site: Site, refused: Refused, options: Mapping[str, Any]) -> Ta
 
 
 def _read_again(
-    bridge: MonitoredBridge, refused: Refused, logger: str | None, options: Mapping[str, Any]
+    bridge: MonitoredBridge, refused: HeldRefusal, logger: str | None, options: Mapping[str, Any]
 ) -> list[Batch]:
     """A refused row is kept below its file's header, so it reads as a file."""
     with tempfile.TemporaryDirectory() as folder:
@@ -79,7 +79,7 @@ def _read_again(
     return [item for item in items if isinstance(item, Batch)]
 
 
-def _replay_file(site: Site, refused: Refused) -> Tally:
+def _replay_file(site: Site, refused: HeldRefusal) -> Tally:
     path = site.folder / refused.source
     if not path.exists():
         raise InputError("it is no longer in the inbox")

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from connectors.atomic import write_atomically
 from connectors.influx.client import Influx
-from connectors.mqtt.subscriber import Message, Subscriber
+from connectors.mqtt.subscriber import MqttMessage, Subscriber
 from connectors.store import watermarks
 from connectors.store.raw import refusals
 from connectors.store.raw.tally import Tally
@@ -95,7 +95,7 @@ def _client_id(site: Site, connection: Connection) -> str:
     return f"spanwatch-{number:012x}"
 
 
-def replay_message(site: Site, refused: refusals.Refused) -> Tally:
+def replay_message(site: Site, refused: refusals.HeldRefusal) -> Tally:
     """Offer a refused message again, under today's settings and bridge files.
 
     It leaves the holding area if all of it is stored. Otherwise it stays there with its new
@@ -104,7 +104,7 @@ def replay_message(site: Site, refused: refusals.Refused) -> Tally:
     if refused.cut:
         return Tally(refused=1, warnings=("it was too long to keep whole; send it again",))
     retained = "retained" in refused.settings
-    message = Message(refused.source, refused.content, refused.received, retained)
+    message = MqttMessage(refused.source, refused.content, refused.received, retained)
     with site.store.write() as connection:
         (parcel,), stored = MessageWriter(Intake(site)).store(connection, [message])
         if parcel.problems:

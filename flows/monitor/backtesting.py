@@ -20,7 +20,7 @@ from twin.bridge.sensors import Sensor
 from twin.checks.assessment import Assessment
 from twin.errors import InputError
 from twin.monitoring.archive import Archive, Derived, Result
-from twin.monitoring.backtest import Backtest, History, backtest, run_times
+from twin.monitoring.backtest import AlertHistory, Backtest, backtest, run_times
 from twin.monitoring.replay import Replay, ReplayArchive
 from twin.sensing.conversion import EARLIEST, LATEST, Converter
 from twin.sensing.record import Record, slow_sensors
@@ -133,7 +133,7 @@ class _ReadOnlyArchive(StoreArchive):
         return self._memory._kept_or_made(kind, key, make)
 
 
-def _history_document(history: History) -> dict[str, object]:
+def _history_document(history: AlertHistory) -> dict[str, object]:
     return alert_document(history.alert) | {
         "worst_severity": "critical" if history.was_critical else "warning",
         "first_evidence": history.opened.evidence,

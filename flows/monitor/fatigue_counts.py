@@ -14,9 +14,9 @@ from sqlalchemy import Connection
 from connectors.readings import AmbiguousSource, converted, reading_digest_key, windows
 from connectors.store import Store, changes, retention
 from connectors.store.derived.fatigue import (
+    CountedFrom,
     Counts,
     Hour,
-    Origin,
     Progress,
     progress_of,
     save_progress,
@@ -197,7 +197,7 @@ class _Waveforms:
         others = samples[~taken[_slots(samples.times)]]
         return count_hour(self._screen(self.gauge, others)), len(others)
 
-    def origin(self, hour: int) -> Origin:
+    def origin(self, hour: int) -> CountedFrom:
         times = self._in_hour(hour).times
         slots = sum(1 << slot for slot in np.flatnonzero(np.bincount(_slots(times))).tolist())
         excluded = [(max(s, hour), min(e, hour + HOUR_NS)) for s, e in self.excluded]
@@ -205,7 +205,7 @@ class _Waveforms:
         gain = period.scale * float(np.diff(self.gauge.unzeroed(np.array([1.0, 2.0])))[0])
         cuts = [(max(s, hour), min(e, hour + HOUR_NS)) for s, e in self.excluded_below]
         below = self.key_below + "".join(f" {s}-{e}" for s, e in cuts if s < e)
-        return Origin(len(times), slots, [(s, e) for s, e in excluded if s < e], gain, below)
+        return CountedFrom(len(times), slots, [(s, e) for s, e in excluded if s < e], gain, below)
 
     def _in_hour(self, hour: int) -> Samples:
         return self.samples[slice(*np.searchsorted(self.samples.times, (hour, hour + HOUR_NS)))]
@@ -246,7 +246,7 @@ def _count_hours(
     return hours
 
 
-def _without_waveform(source: _Waveforms, hour: int, old: Hour, now: Origin) -> Hour:
+def _without_waveform(source: _Waveforms, hour: int, old: Hour, now: CountedFrom) -> Hour:
     """The best that can be done for an hour that cannot be counted again."""
     count, then = old.count, old.origin
     if now.gain != then.gain:
@@ -264,7 +264,7 @@ def _without_waveform(source: _Waveforms, hour: int, old: Hour, now: Origin) -> 
     )
     slots = then.slots | now.slots
     return Hour(
-        count, Origin(then.samples + added, slots, then.excluded, now.gain, now.below), hidden
+        count, CountedFrom(then.samples + added, slots, then.excluded, now.gain, now.below), hidden
     )
 
 

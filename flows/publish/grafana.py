@@ -28,7 +28,7 @@ LOOK_AGAIN_S = 300.0  # at a Grafana that may have been emptied, or that refused
 
 
 @dataclass
-class Outcome:
+class Provisioned:
     dashboards: list[str] = field(default_factory=list)  # the uids pushed, or the files written
     annotations: int = 0  # added
     warnings: list[str] = field(default_factory=list)
@@ -48,11 +48,11 @@ class _Seen:
 _seen: dict[tuple[Path, str], _Seen] = defaultdict(_Seen)
 
 
-def export(site: Site, folder: Path) -> Outcome:
+def export(site: Site, folder: Path) -> Provisioned:
     """A broken bridge file costs only its own dashboards."""
     from dashboards.grafana.boards import bridge_dashboards, fleet_dashboard
 
-    outcome, documents = Outcome(), [fleet_dashboard()]
+    outcome, documents = Provisioned(), [fleet_dashboard()]
     for bridge in _readable_bridges(site, outcome):
         documents += bridge_dashboards(bridge)
     try:
@@ -66,7 +66,7 @@ def export(site: Site, folder: Path) -> Outcome:
     return outcome
 
 
-def push(site: Site) -> Outcome:
+def push(site: Site) -> Provisioned:
     """Everything, whatever was sent before."""
     site.bridge_ids()  # a folder that is no site gets no store
     with Grafana(site.settings.grafana) as grafana:
@@ -112,7 +112,7 @@ def _event_versions(site: Site) -> object:
         return events, load_tests.summaries(connection)
 
 
-def _readable_bridges(site: Site, outcome: Outcome) -> Iterator["MonitoredBridge"]:
+def _readable_bridges(site: Site, outcome: Provisioned) -> Iterator["MonitoredBridge"]:
     for bridge_id in site.bridge_ids():
         try:
             yield site.bridge(bridge_id)
@@ -126,7 +126,7 @@ class _Sync:
     def __init__(self, site: Site, grafana: Grafana, afresh: bool) -> None:
         self._site, self._grafana = site, grafana
         self._prefix = f"grafana/{digest(grafana.url):x}/"
-        self.outcome = Outcome()
+        self.outcome = Provisioned()
         self.refusals: list[str] = []
         with site.store.read() as connection:
             marks = watermarks.starting_with(connection, self._prefix)

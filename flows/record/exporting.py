@@ -15,7 +15,7 @@ from sqlalchemy import Connection
 from connectors import readings
 from connectors.spreadsheet_text import as_text
 from connectors.store.raw import timeline
-from connectors.store.raw.sources import Source, readers_of, stored_sources
+from connectors.store.raw.sources import StoredSeries, readers_of, stored_sources
 from twin.arrays import Ints
 from twin.bridge import MonitoredBridge
 from twin.bridge.fields import choices
@@ -57,7 +57,7 @@ def stored_columns(
 
     A column that several loggers send is one for each, named LOGGER/COLUMN.
     """
-    senders: dict[str, dict[str, list[Source]]] = defaultdict(lambda: defaultdict(list))
+    senders: dict[str, dict[str, list[StoredSeries]]] = defaultdict(lambda: defaultdict(list))
     for source in stored_sources(connection, bridge):
         senders[source.column][source.origin.name].append(source)
     known = {

@@ -6,7 +6,7 @@ They store nothing, and leave the session of a running ingestion alone.
 import time
 
 from connectors.influx.client import Influx, InfluxError, NoDatabase
-from connectors.influx.settings import RAW_MEASUREMENT, Source
+from connectors.influx.settings import RAW_MEASUREMENT, InfluxSource
 from connectors.influx.source import SourceReader, exists
 from connectors.mqtt.publisher import Publisher
 from connectors.mqtt.topics import filters
@@ -57,7 +57,7 @@ def _check_sink(influx: Influx) -> str:
     return f'InfluxDB at {url} accepts writes to "{database}"'
 
 
-def _check_source(site: Site, influx: Influx, source: Source) -> str:
+def _check_source(site: Site, influx: Influx, source: InfluxSource) -> str:
     label = f'InfluxDB source "{source.measurement}"'
     present = exists(influx, source)
     for bridge_id in ([source.bridge] if source.bridge else site.bridge_ids()) if present else []:

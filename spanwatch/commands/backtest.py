@@ -12,7 +12,7 @@ from spanwatch.commands.common import json_option, print_json, with_site
 if TYPE_CHECKING:
     from flows.monitor.backtesting import Backtested
     from twin.bridge import MonitoredBridge
-    from twin.monitoring.backtest import History
+    from twin.monitoring.backtest import AlertHistory
 
 _MOST_EVENTS = 8
 _MOST_NAMED = 8
@@ -65,7 +65,7 @@ def _print_summary(tested: "Backtested") -> None:
         click.echo(f"Unknown in every run, so untested: {', '.join(never[:_MOST_NAMED])}{more}.")
 
 
-def _print_alert(bridge: "MonitoredBridge", history: "History") -> None:
+def _print_alert(bridge: "MonitoredBridge", history: "AlertHistory") -> None:
     from twin.times import local
     from twin.units import DAY, HOUR
 

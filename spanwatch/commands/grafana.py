@@ -12,7 +12,7 @@ from spanwatch.commands.common import json_option, print_json, say, with_site
 from twin.errors import SpanwatchError
 
 if TYPE_CHECKING:
-    from flows.publish.grafana import Outcome
+    from flows.publish.grafana import Provisioned
 
 
 @click.group("grafana")
@@ -48,7 +48,7 @@ def push(site: Site, as_json: bool) -> None:
     _report(outcome, as_json, summary)
 
 
-def _report(outcome: Outcome, as_json: bool, summary: str) -> None:
+def _report(outcome: Provisioned, as_json: bool, summary: str) -> None:
     if as_json:
         print_json(vars(outcome))
     else:

@@ -13,7 +13,7 @@ from spanwatch.commands.read_options import with_read_options
 from twin.errors import InputError, SpanwatchError
 
 if TYPE_CHECKING:
-    from connectors.store.raw.refusals import Refused
+    from connectors.store.raw.refusals import HeldRefusal
 
 _ids = click.argument("ids", metavar="[ID]...", nargs=-1, type=int)
 _bridge = click.option("--bridge", "bridge_id", help="Only this bridge's.")
@@ -102,7 +102,7 @@ def discard(site: Site, ids: tuple[int, ...], everything: bool, bridge_id: str |
     click.echo(f"{len(chosen):,} discarded.")
 
 
-def _chosen(site: Site, bridge_id: str | None, ids: tuple[int, ...] = ()) -> list[Refused]:
+def _chosen(site: Site, bridge_id: str | None, ids: tuple[int, ...] = ()) -> list[HeldRefusal]:
     from connectors.store.raw import refusals
 
     site.bridge_ids()  # so that no store is made in a folder that is not a site

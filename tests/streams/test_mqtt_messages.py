@@ -8,8 +8,8 @@ import pytest
 import trustme
 
 from connectors.mqtt.client import BrokerUnavailable
-from connectors.mqtt.subscriber import Message
-from connectors.mqtt.topics import Route, filters, readings_topic
+from connectors.mqtt.subscriber import MqttMessage
+from connectors.mqtt.topics import TopicRoute, filters, readings_topic
 from connectors.payloads.parsing import MAX_BYTES
 from connectors.store.raw import refusals
 from flows.ingest import mqtt_messages
@@ -42,7 +42,7 @@ NOON = "2006-05-01T12:00:00Z"
 
 def commit(site, *contents, topic=TOPIC):
     writer = mqtt_messages.MessageWriter(Intake(site))
-    assert writer.commit([Message(topic, content, float(T0)) for content in contents])
+    assert writer.commit([MqttMessage(topic, content, float(T0)) for content in contents])
 
 
 def campbell(value, unit="degC"):
@@ -111,7 +111,9 @@ def test_a_redelivery_takes_exactly_the_time_of_its_first_arrival(tmp_path):
     writer, line = mqtt_messages.MessageWriter(Intake(site)), f"air {THERMOMETER}=4".encode()
     for late in (0, 900):
         times = (1.7e9 + late + n * 1.2345678e-3 for n in range(200))
-        writer.commit([Message(TOPIC, line, at, False, n, late > 0) for n, at in enumerate(times)])
+        writer.commit(
+            [MqttMessage(TOPIC, line, at, False, n, late > 0) for n, at in enumerate(times)]
+        )
     assert len(values(site)) == 200
 
 
@@ -186,7 +188,7 @@ def test_text_in_topics_stays_text(tmp_path):
 
 def test_a_filter_that_another_covers_is_not_subscribed_to():
     topics = ["a/b/c", "a/+/c", "a/+", "b", "b/#", "spanwatch/#", "$SYS/x", "+/x"]
-    found = filters([Route(topic=topic) for topic in topics])
+    found = filters([TopicRoute(topic=topic) for topic in topics])
     assert found == ["a/+/c", "a/+", "b/#", "spanwatch/#", "$SYS/x", "+/x"]
 
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from connectors.mqtt.subscriber import Message
+from connectors.mqtt.subscriber import MqttMessage
 from connectors.payloads.formats import decode, decode_together
 from connectors.payloads.parsing import MAX_BYTES
 from connectors.store.raw import refusals
@@ -49,7 +49,9 @@ def test_any_other_message_has_all_opened_one_by_one(odd):
 
 def test_each_message_for_an_unknown_bridge_is_set_aside(tmp_path):
     site = new_site(tmp_path, "")
-    messages = [Message("spanwatch/elsewhere/readings", content, float(T0)) for content in PLAIN]
+    messages = [
+        MqttMessage("spanwatch/elsewhere/readings", content, float(T0)) for content in PLAIN
+    ]
     assert MessageWriter(Intake(site)).commit(messages)
     assert [each.content for each in refused(site)] == PLAIN
 

@@ -16,7 +16,7 @@ from twin.times import parse_zone
 Kind = TypeVar("Kind", bound=BaseSensor)
 
 
-class Event(Table):
+class KnownEvent(Table):
     """Something known that moved the readings. No change is judged across it."""
 
     at: Instant
@@ -30,7 +30,7 @@ class MonitoredBridge(Table):
     display_units: units.UnitSystem = "SI"
     timezone: str = "UTC"
     opened: Instant | None = None  # to traffic
-    events: tuple[Event, ...] = ()
+    events: tuple[KnownEvent, ...] = ()
     limits: Limits = Limits()
     monitoring: Monitoring = Monitoring()
     loggers: tuple[Logger, ...] = ()

@@ -13,7 +13,7 @@ from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.rating_consistency import check_rating
 from twin.bridge.scope import SENSORS_ALONE, check_scope, check_skew
 from twin.bridge.sensor_consistency import check_sensors, with_sensors_placed
-from twin.bridge.sensor_table import DEFAULTS, TABLE, Entry, SensorTable, gather_sensors
+from twin.bridge.sensor_table import DEFAULTS, TABLE, SensorEntry, SensorTable, gather_sensors
 from twin.errors import InputError
 from twin.times import parse_zone
 
@@ -47,7 +47,7 @@ def parse_monitored(
     `table` is the one that its `sensor_table` names. It gives a `Bridge` if the file has any key
     of a structure.
     """
-    entries: list[Entry] = []
+    entries: list[SensorEntry] = []
     structural = [key for key in document if key in _STRUCTURE_KEYS]
     try:
         _check_format(document.get("format", FORMAT))
@@ -101,7 +101,7 @@ def _locate(
     key: KeyPath,
     document: Mapping[str, Any],
     source: str,
-    entries: Sequence[Entry],
+    entries: Sequence[SensorEntry],
     table: SensorTable | None,
 ) -> str:
     """The file and the key at fault; for a sensor of the table, its row and column."""

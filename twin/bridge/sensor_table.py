@@ -28,16 +28,18 @@ class SensorTable(NamedTuple):
 
 
 @dataclass
-class Entry:
+class SensorEntry:
     """One sensor's keys, and where they were written."""
 
     keys: dict[str, Any]
     row: int | None = None  # of the table
     index: int | None = None  # among the file's `sensors`
-    gauge: "Entry | None" = None  # that declares it, if it is a thermistor with no entry of its own
+    gauge: "SensorEntry | None" = (
+        None  # that declares it, if it is a thermistor with no entry of its own
+    )
     shared: dict[str, KeyPath] = field(default_factory=dict)  # keys that come from the defaults
 
-    def origin(self, key: KeyPath) -> "tuple[Entry, KeyPath]":
+    def origin(self, key: KeyPath) -> "tuple[SensorEntry, KeyPath]":
         """Return the entry, and the key in it, that a user must edit to change `key`."""
         if self.gauge is None or (key and key[0] in self.shared):
             return self, key
@@ -46,7 +48,7 @@ class Entry:
         return self.gauge, tuple(declared_as.get(str(step), step) for step in key[:1]) + key[1:]
 
 
-def gather_sensors(document: Mapping[str, Any], table: SensorTable | None) -> list[Entry]:
+def gather_sensors(document: Mapping[str, Any], table: SensorTable | None) -> list[SensorEntry]:
     """Return the file's entries and then the table's rows, completed from the defaults."""
     written, defaults = document.get("sensors", []), document.get(DEFAULTS, {})
     if not isinstance(written, list | tuple):
@@ -57,9 +59,11 @@ def gather_sensors(document: Mapping[str, Any], table: SensorTable | None) -> li
     if TABLE in document and table is None:
         raise KeyProblem(TABLE, "can be read only with the bridge's file; use `load_bridge`")
     _check_defaults(defaults)
-    entries = [Entry(dict(keys), index=index) for index, keys in enumerate(written)]
-    entries += [Entry(dict(keys), row=row) for row, keys in (table.rows if table else {}).items()]
-    gathered: list[Entry] = []
+    entries = [SensorEntry(dict(keys), index=index) for index, keys in enumerate(written)]
+    entries += [
+        SensorEntry(dict(keys), row=row) for row, keys in (table.rows if table else {}).items()
+    ]
+    gathered: list[SensorEntry] = []
     for entry in entries:
         _complete(entry, defaults)
         gathered.append(entry)
@@ -93,7 +97,7 @@ def _check_shared(key: tuple[str, ...], known: Sequence[str]) -> None:
         raise KeyProblem(key, "belongs to one sensor, and cannot be shared; remove it")
 
 
-def _complete(entry: Entry, defaults: Mapping[str, Any]) -> None:
+def _complete(entry: SensorEntry, defaults: Mapping[str, Any]) -> None:
     """Its own keys come first, then its type's defaults, then those for all that its type has."""
     kind = str(entry.keys.get("type", defaults.get("type")))
     known = _KEYS_BY_TYPE.get(kind, ["type"])
@@ -118,7 +122,7 @@ def _merged(own: Any, shared: Any) -> Any:
     return shared | {key: _merged(value, shared.get(key)) for key, value in own.items()}
 
 
-def _declared_thermistor(gauge: Entry) -> Entry | None:
+def _declared_thermistor(gauge: SensorEntry) -> SensorEntry | None:
     if "temperature_channel" not in gauge.keys:
         gauge.keys.pop("temperature_reading", None)  # which a whole column may share
         return None
@@ -128,12 +132,12 @@ def _declared_thermistor(gauge: Entry) -> Entry | None:
         gauge.keys["temperature"] = f"{gauge.keys.get('id')}_T"
     keys |= {"id": gauge.keys["temperature"], "type": "thermistor"}
     keys |= {"logger": gauge.keys["logger"]} if "logger" in gauge.keys else {}
-    return Entry(keys, gauge=gauge)
+    return SensorEntry(keys, gauge=gauge)
 
 
-def _place_thermometers(entries: Sequence[Entry]) -> None:
+def _place_thermometers(entries: Sequence[SensorEntry]) -> None:
     """One that gives no place takes its gauges', unless they are in different places."""
-    gauges: dict[str, list[Entry]] = defaultdict(list)
+    gauges: dict[str, list[SensorEntry]] = defaultdict(list)
     for entry in entries:
         if "temperature" in entry.keys:
             gauges[str(entry.keys["temperature"])].append(entry)

@@ -11,8 +11,8 @@ from twin.materials import CONCRETE_MODELS
 from twin.traffic.distribution import (
     BeamAndSlab,
     Distribution,
+    DistributionFactor,
     Effect,
-    Factor,
     distribution,
     longitudinal_stiffness,
 )
@@ -20,9 +20,9 @@ from twin.traffic.distribution import (
 
 @dataclass(frozen=True)
 class Share:
-    sagging: Factor
-    hogging: Factor
-    shear: Factor
+    sagging: DistributionFactor
+    hogging: DistributionFactor
+    shear: DistributionFactor
 
 
 class Shares:
@@ -52,7 +52,7 @@ class Shares:
         self.moment_warnings = [warning for moment, _, _ in halves for warning in moment.warnings]
         given, least = None, _equal_share(bridge, slab)
         if measured is not None and measured >= least * (1 - 1e-9):
-            given = Factor(measured, "measured")
+            given = DistributionFactor(measured, "measured")
         elif measured is not None:
             self.warnings.append(
                 f"the measured distribution factor of {line}, {measured:.3f}, is below an equal "
@@ -113,8 +113,8 @@ def _equal_share(bridge: Bridge, slab: Slab) -> float:
     return lanes / len(bridge.girder.lines)
 
 
-def _one_truck(found: Distribution) -> Factor:
-    return Factor(found.single_truck, f"{found.one_lane.method}, one lane, over 1.2")
+def _one_truck(found: Distribution) -> DistributionFactor:
+    return DistributionFactor(found.single_truck, f"{found.one_lane.method}, one lane, over 1.2")
 
 
 def _distribution(

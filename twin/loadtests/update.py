@@ -15,7 +15,7 @@ from twin.rating import RatingResult, rate
 
 
 @dataclass(frozen=True)
-class Change:
+class StiffnessChange:
     """Stiffness now over that in an earlier test, each against the bridge file at its own date."""
 
     test: str
@@ -24,7 +24,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class TwinState:
+class TwinComparison:
     stiffness_ratio: Estimate | None  # measured over this twin's
     prestress: float | None  # where the test measured it
     rating: RatingResult
@@ -33,9 +33,9 @@ class TwinState:
 @dataclass(frozen=True)
 class Update:
     findings: Findings
-    before: TwinState  # calibrated on gauges and earlier tests
-    after: TwinState
-    changes: tuple[Change, ...]
+    before: TwinComparison  # calibrated on gauges and earlier tests
+    after: TwinComparison
+    changes: tuple[StiffnessChange, ...]
 
     @property
     def calibrated_prestress(self) -> float | None:
@@ -69,7 +69,7 @@ def compare(
     )
 
 
-def _state(findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack]) -> TwinState:
+def _state(findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack]) -> TwinComparison:
     assert findings.bridge is not None
     twin, prestress = BridgeUnderTest(findings.bridge, findings.test, ensemble), None
     if findings.prestress:
@@ -78,13 +78,15 @@ def _state(findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack]) -> T
         strands = model.now(model.history.mean_stress("strands"))
         prestress = float(strands[0, model.station(opening.x)])
     rating = rate(twin.bridge, findings.reduction.record.end, ensemble, cracks)
-    return TwinState(stiffness.against(twin, findings.stiffnesses), prestress, rating)
+    return TwinComparison(stiffness.against(twin, findings.stiffnesses), prestress, rating)
 
 
-def _changes(ratio: Estimate | None, earlier: Sequence[LoadTestEvidence]) -> Iterator[Change]:
+def _changes(
+    ratio: Estimate | None, earlier: Sequence[LoadTestEvidence]
+) -> Iterator[StiffnessChange]:
     for other in earlier:
         if ratio and other.stiffness:
             then = other.stiffness[0]
             doubt = hypot(ratio.deviation / ratio.value, then.deviation / then.ratio)
             change = Estimate(1.0, doubt).times(ratio.value / then.ratio)
-            yield Change(other.test, other.start, change)
+            yield StiffnessChange(other.test, other.start, change)

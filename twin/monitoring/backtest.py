@@ -14,7 +14,7 @@ from twin.monitoring.replay import Replay
 
 
 @dataclass
-class History:
+class AlertHistory:
     """One alert, from the run that opened it to the last that changed it."""
 
     opened: Alert
@@ -26,7 +26,7 @@ class History:
 
 @dataclass(frozen=True)
 class Backtest:
-    alerts: list[History]  # oldest first, numbered from 1
+    alerts: list[AlertHistory]  # oldest first, numbered from 1
     times: list[float]  # of the runs
     last: Assessment | None  # None if there was no run
     judged: dict[tuple[str, str], int]  # by check and place, the runs in which it was not unknown
@@ -43,7 +43,7 @@ def backtest(
     on_run: Callable[[Assessment, Situation], None] | None = None,
 ) -> Backtest:
     """Monitor the record at each of `times`, in order. Nobody acknowledges or resolves an alert."""
-    histories: list[History] = []
+    histories: list[AlertHistory] = []
     judged: dict[tuple[str, str], int] = {}
     run_at: list[float] = []
     replay.previous = None
@@ -65,14 +65,14 @@ def backtest(
     return Backtest(histories, run_at, last, judged)
 
 
-def _advance(histories: list[History], assessment: Assessment) -> None:
+def _advance(histories: list[AlertHistory], assessment: Assessment) -> None:
     alerts = [history.alert for history in histories]
     found = verdicts(assessment, (alert.cause for alert in alerts if alert.active))
     for change in lifecycle.advance(assessment.bridge, alerts, found, assessment.as_of):
         alert = change.alert
         if not alert.id:
             alert = replace(alert, id=len(histories) + 1)
-            histories.append(History(alert, alert))
+            histories.append(AlertHistory(alert, alert))
         history = histories[alert.id - 1]
         history.alert = alert
         history.was_critical |= alert.severity == "critical"

@@ -7,7 +7,7 @@ from twin.capacity.shear import Forces
 from twin.capacity.sheet import Sheet
 from twin.rating.permanent import Permanent
 from twin.rating.station import Sense, Station
-from twin.traffic.distribution import Factor
+from twin.traffic.distribution import DistributionFactor
 from twin.traffic.influence import GREATEST_MOMENT
 from twin.units import Shown
 
@@ -48,8 +48,8 @@ class Placing(NamedTuple):
     extreme: int
     lane_moment: float
     lane_shear: float
-    moment_share: Factor
-    shear_share: Factor
+    moment_share: DistributionFactor
+    shear_share: DistributionFactor
     cause: str
 
     @property

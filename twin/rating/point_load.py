@@ -14,11 +14,11 @@ from twin.rating.line import RatedLine
 from twin.rating.positions import CLEAR, critical_distance, positions
 from twin.rating.result import PointLoadResult
 from twin.rating.strength import failures, strength, why_no_capacity, why_no_shear
-from twin.traffic.distribution import Factor
+from twin.traffic.distribution import DistributionFactor
 from twin.traffic.influence import GREATEST_MOMENT, LEAST_MOMENT
 
 _LOAD = 1e5  # N; any size would do
-_WHOLE = Factor(1.0, "the whole load")
+_WHOLE = DistributionFactor(1.0, "the whole load")
 
 
 def under_point_load(

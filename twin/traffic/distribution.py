@@ -51,19 +51,19 @@ class BeamAndSlab:
 
 
 @dataclass(frozen=True)
-class Factor:
+class DistributionFactor:
     lanes: float  # multiple presence included
     method: str
 
 
 @dataclass(frozen=True)
 class Distribution:
-    one_lane: Factor
-    several_lanes: Factor | None  # None where the roadway holds one lane
+    one_lane: DistributionFactor
+    several_lanes: DistributionFactor | None  # None where the roadway holds one lane
     warnings: tuple[str, ...]
 
     @property
-    def design(self) -> Factor:
+    def design(self) -> DistributionFactor:
         return _greatest(self.one_lane, self.several_lanes or self.one_lane)
 
     @property
@@ -105,7 +105,7 @@ def distribution(deck: BeamAndSlab, effect: Effect, girder: int) -> Distribution
     if exterior and deck.cross_frames and deck.girders > 1:
         factors = list(map(_greatest, factors, rigid_section(deck)))
     if effect == "shear" and deck.skew:
-        factors = [Factor(f.lanes * skew_correction(deck), f.method) for f in factors]
+        factors = [DistributionFactor(f.lanes * skew_correction(deck), f.method) for f in factors]
     return Distribution(factors[0], factors[1] if len(factors) > 1 else None, tuple(warnings))
 
 
@@ -115,7 +115,7 @@ def skew_correction(deck: BeamAndSlab) -> float:
     return float(1 + 0.2 * flexibility**0.3 * np.tan(deck.skew))
 
 
-def formulas(deck: BeamAndSlab, effect: Effect, exterior: bool) -> list[Factor]:
+def formulas(deck: BeamAndSlab, effect: Effect, exterior: bool) -> list[DistributionFactor]:
     """For one lane, then several: Tables 4.6.2.2.2b-1, 2d-1, 3a-1 and 3b-1.
 
     The first is an interior girder's in any case; an exterior one takes the lever rule there.
@@ -128,17 +128,20 @@ def formulas(deck: BeamAndSlab, effect: Effect, exterior: bool) -> list[Factor]:
         edge = 0.77 + de / 9.1
     else:
         one, several, edge = 0.36 + s / 25, 0.2 + s / 12 - (s / 35) ** 2, 0.6 + de / 10
-    return [Factor(one, "formula"), Factor(several * (edge if exterior else 1), "formula")]
+    return [
+        DistributionFactor(one, "formula"),
+        DistributionFactor(several * (edge if exterior else 1), "formula"),
+    ]
 
 
-def lever_rule(deck: BeamAndSlab, girder: int) -> list[Factor]:
+def lever_rule(deck: BeamAndSlab, girder: int) -> list[DistributionFactor]:
     """For one lane, then several if they fit, with the slab hinged over each interior girder."""
     # The deck is symmetric, and lanes are placed exactly against the first curb.
     girder = min(girder, deck.girders - 1 - girder)
     return _worst_placings(deck, girder, lever_reaction, "lever rule")
 
 
-def rigid_section(deck: BeamAndSlab) -> list[Factor]:
+def rigid_section(deck: BeamAndSlab) -> list[DistributionFactor]:
     """Return an exterior girder's lanes if the section turns as a whole: one, then several."""
     return _worst_placings(deck, 0, rigid_reaction, "rigid section")
 
@@ -160,7 +163,7 @@ def rigid_reaction(girders: int, girder: int, bays: Floats) -> Floats:
 
 def _worst_placings(
     deck: BeamAndSlab, girder: int, reaction: Callable[[int, int, Floats], Floats], method: str
-) -> list[Factor]:
+) -> list[DistributionFactor]:
     """Lanes may lie anywhere on the roadway, and a truck anywhere in its lane (3.6.1.3.1)."""
     lane = min(_LANE, deck.roadway / deck.lanes)
     margin = min(_WHEEL_MARGIN, (lane - _GAUGE) / 2)
@@ -173,7 +176,7 @@ def _worst_placings(
         shares.append(float(best.max()) * multiple_presence(count + 1))
         best = np.maximum.accumulate(best)[:-_STEPS_IN_A_LANE]
         best = best + truck[len(truck) - len(best) :]
-    return [Factor(max(group), method) for group in (shares[:1], shares[1:]) if group]
+    return [DistributionFactor(max(group), method) for group in (shares[:1], shares[1:]) if group]
 
 
 def _beyond_the_formulas(deck: BeamAndSlab, effect: Effect, exterior: bool) -> list[str]:
@@ -193,5 +196,5 @@ def _beyond_the_formulas(deck: BeamAndSlab, effect: Effect, exterior: bool) -> l
     ]
 
 
-def _greatest(first: Factor, second: Factor) -> Factor:
+def _greatest(first: DistributionFactor, second: DistributionFactor) -> DistributionFactor:
     return first if first.lanes >= second.lanes else second

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text import dates
 from connectors.files.text.cells import count_values, find_separator, split, trimmed
 from connectors.files.text.headings import time_likeness
@@ -46,7 +46,7 @@ class _Elapsed:
         return counted(seconds, TIME_UNITS["s"], self.start)
 
 
-def open_file(source: Source) -> TextTable | None:
+def open_file(source: SourceFile) -> TextTable | None:
     if not any("HBM_CATMAN_DATAFILE" in line[:40].upper() for line in source.head[:10]):
         return None
     source.usual_code_page = True
@@ -54,7 +54,7 @@ def open_file(source: Source) -> TextTable | None:
     return TextTable(source, _describe)
 
 
-def _describe(source: Source, lines: Sequence[str]) -> Layout:
+def _describe(source: SourceFile, lines: Sequence[str]) -> Layout:
     separator = find_separator(lines, source.options.separator)
     rows = [split(line, separator) for line in lines]
     keys = [n for n, row in enumerate(rows[:20]) if re.match("(SEPARATOR|MAXLINES):", row[0], re.I)]
@@ -132,7 +132,7 @@ def _seconds(step: str) -> float | None:
     )
 
 
-def _start(source: Source, written: str) -> Start | None:
+def _start(source: SourceFile, written: str) -> Start | None:
     if given := given_start(source.options):
         return given
     order = source.options.date_order

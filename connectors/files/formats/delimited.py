@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from connectors.files.reader import check_width
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text.cells import (
     SPACE,
     count_values,
@@ -31,12 +31,12 @@ from twin.errors import InputError
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def open_file(source: Source) -> TextTable:
+def open_file(source: SourceFile) -> TextTable:
     return TextTable(source, describe)
 
 
 def describe(
-    source: Source, lines: Sequence[str], format: str = "csv", title: int | None = None
+    source: SourceFile, lines: Sequence[str], format: str = "csv", title: int | None = None
 ) -> Layout:
     """`title` is a line that is known to hold neither names nor readings."""
     top = "".join(lines[:20])[:4000]

@@ -11,7 +11,7 @@ import numpy as np
 
 from connectors.batch import Batch, Refusal
 from connectors.files.reader import LoggerFile, check_width
-from connectors.files.source import MAX_LINE, Source
+from connectors.files.source import MAX_LINE, SourceFile
 from connectors.files.text.cells import find_separator, is_comment, split, trimmed
 from connectors.files.text.numbers import Notation, find_notation
 from connectors.files.text.timebases import from_parts
@@ -41,7 +41,7 @@ def _is_clutter(line: str) -> bool:
     return is_comment(line) or not (cells[:1].isdigit() or re.search(r"[,;\t]", cells))
 
 
-def open_file(source: Source) -> "MixedArrayFile | None":
+def open_file(source: SourceFile) -> "MixedArrayFile | None":
     lines = [line for line in source.head if not _is_clutter(line)]
     if source.options.time_column or not any(
         re.match(r'[\s"]*\d{1,3}(\.0)?"?[,;\t]', n) for n in lines[:3]
@@ -61,7 +61,7 @@ def open_file(source: Source) -> "MixedArrayFile | None":
 
 
 class MixedArrayFile(LoggerFile):
-    def __init__(self, source: Source, separator: str, rows: Sequence[Sequence[str]]) -> None:
+    def __init__(self, source: SourceFile, separator: str, rows: Sequence[Sequence[str]]) -> None:
         super().__init__(source, "mixed-array")
         self._separator = separator
         decimal = source.options.decimal

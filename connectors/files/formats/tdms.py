@@ -11,7 +11,7 @@ import numpy as np
 from connectors.batch import Batch, Clock, Refusal
 from connectors.files.options import setting
 from connectors.files.reader import BATCH_CELLS, LoggerFile, check_width
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text.dates import LAST_YEAR, Times
 from connectors.files.text.headings import distinct, time_likeness
 from connectors.files.text.timebases import TIME_UNITS, Start, counted, given_start
@@ -31,14 +31,14 @@ class _Timing(NamedTuple):
     start: Start | None = None
 
 
-def open_file(source: Source) -> "TdmsFile | None":
+def open_file(source: SourceFile) -> "TdmsFile | None":
     if source.magic.startswith(b"TDSh"):
         raise InputError("is the index of a TDMS file; give the .tdms file itself")
     return TdmsFile(source) if source.magic.startswith(b"TDSm") else None
 
 
 class TdmsFile(LoggerFile):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceFile) -> None:
         super().__init__(source, "TDMS")
         self._tables: dict[_Timing, dict[str, str]] = defaultdict(dict)  # our name: its name
         self._units: dict[str, str] = {}

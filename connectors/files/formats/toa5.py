@@ -6,7 +6,7 @@ from functools import partial
 
 from connectors.files.formats import delimited
 from connectors.files.reader import LoggerFile, Unsettled
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text.cells import split
 from connectors.files.text.layout import Layout
 from connectors.files.text.numbers import is_number
@@ -17,7 +17,7 @@ _TITLE_LINES = 10  # that someone may have put above the header
 _RAW_CELL = re.compile(r'(?:^|,)("[^"]*"|[^,]*)')
 
 
-def open_file(source: Source, format: str = "TOA5") -> LoggerFile | None:
+def open_file(source: SourceFile, format: str = "TOA5") -> LoggerFile | None:
     if (title := _signature_line(source.head, format)) is None:
         return None
     try:
@@ -36,7 +36,7 @@ def _signature_line(lines: Sequence[str], format: str) -> int | None:
     return next((n for n, line in enumerate(lines[:_TITLE_LINES]) if signature.match(line)), None)
 
 
-def _describe(source: Source, lines: Sequence[str], format: str) -> Layout:
+def _describe(source: SourceFile, lines: Sequence[str], format: str) -> Layout:
     """People delete header lines and resave in spreadsheets, so little is taken for granted."""
     title = _signature_line(lines, format)
     layout = delimited.describe(source, lines, format, title)

@@ -2,8 +2,8 @@
 
 from connectors.files.formats import toa5
 from connectors.files.reader import LoggerFile
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 
 
-def open_file(source: Source) -> LoggerFile | None:
+def open_file(source: SourceFile) -> LoggerFile | None:
     return toa5.open_file(source, "TOACI1")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from connectors.batch import Batch, Refusal
 from connectors.files.reader import LoggerFile, check_width
-from connectors.files.source import BLOCK_SIZE, MAX_LINE, Source
+from connectors.files.source import BLOCK_SIZE, MAX_LINE, SourceFile
 from connectors.files.text.cells import split
 from connectors.files.text.headings import distinct
 from connectors.files.text.layout import RECORD_NUMBERS
@@ -28,7 +28,7 @@ _OTHER_SIZES = {"SECNANO": 8, "NSEC": 8, "BOOL8": 1}
 _FP2_LARGEST = 7999
 
 
-def open_file(source: Source) -> "Tob1File | None":
+def open_file(source: SourceFile) -> "Tob1File | None":
     if re.match(rb'"TOB[23]",', source.magic):
         raise InputError(
             "is a Campbell card file (TOB2 or TOB3); CardConvert makes TOB1 or TOA5 of it"
@@ -60,7 +60,7 @@ def _decoded(raw: NDArray[Any], kind: str) -> Floats:
 
 
 class Tob1File(LoggerFile):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceFile) -> None:
         with source.path.open("rb") as file:
             lines = [file.readline(MAX_LINE) for _ in range(5)]
         if not all(line.endswith(b"\n") for line in lines):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from connectors.files.formats import delimited
 from connectors.files.reader import LoggerFile, Unsettled
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text.cells import split
 from connectors.files.text.layout import Layout
 from connectors.files.text.table import TextTable
@@ -18,7 +18,7 @@ _NODE = re.compile(r'[ "]*node ?id\W+(\w+)', re.I)
 _UNITS = {"digit": "digits", "ohms": "ohm", "celsius": "degC", "hz": "Hz"}
 
 
-def open_file(source: Source) -> LoggerFile | None:
+def open_file(source: SourceFile) -> LoggerFile | None:
     node = next((found for line in source.head[:30] if (found := _NODE.match(line))), None)
     if node is None or not any(re.search("date.and.time", line, re.I) for line in source.head[:30]):
         return None
@@ -28,7 +28,7 @@ def open_file(source: Source) -> LoggerFile | None:
         return Unsettled(source, "Worldsensing", node[1], error)
 
 
-def _describe(source: Source, lines: Sequence[str]) -> Layout:
+def _describe(source: SourceFile, lines: Sequence[str]) -> Layout:
     layout = delimited.describe(source, lines, "Worldsensing")
     pairs = ([*split(line, layout.separator), ""] for line in layout.header)
     facts = {row[0].lower(): row[1] for row in pairs}

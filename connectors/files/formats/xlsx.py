@@ -13,7 +13,7 @@ from typing import Any
 from connectors.files.formats import delimited, toa5, toaci1, worldsensing
 from connectors.files.options import setting
 from connectors.files.reader import LoggerFile, Unsettled
-from connectors.files.source import Block, Source
+from connectors.files.source import Block, SourceFile
 from connectors.files.text.cells import trimmed
 from connectors.files.text.table import TextTable
 from twin.errors import InputError
@@ -25,7 +25,7 @@ _BLOCK_BYTES = 2**20
 _PICTURES = re.compile(r"xl/(media|drawings|charts|worksheets|pivotCache)/|xl/calcChain")
 
 
-def open_file(source: Source) -> LoggerFile | None:
+def open_file(source: SourceFile) -> LoggerFile | None:
     if source.magic.startswith(_OLD_EXCEL):
         raise InputError("is an old or encrypted Excel file; save it as .xlsx without a password")
     if not source.magic.startswith(b"PK\x03\x04"):
@@ -55,7 +55,7 @@ def _merit(table: LoggerFile) -> int:
     return 2 if isinstance(table, Unsettled) and "date_order" in str(table.error) else 0
 
 
-def _best_table(source: Source, names: list[str]) -> LoggerFile:
+def _best_table(source: SourceFile, names: list[str]) -> LoggerFile:
     if not names:
         raise InputError("has only empty sheets")
     tables = {}
@@ -77,7 +77,7 @@ def _best_table(source: Source, names: list[str]) -> LoggerFile:
 
 
 @contextmanager
-def _workbook(source: Source) -> Iterator[Any]:
+def _workbook(source: SourceFile) -> Iterator[Any]:
     from openpyxl import load_workbook
 
     try:
@@ -100,8 +100,8 @@ def _workbook(source: Source) -> Iterator[Any]:
         raise InputError(f"is a damaged or unfinished workbook: {str(error)[:200]!r}") from None
 
 
-class _Sheet(Source):
-    def __init__(self, workbook: Source, name: str) -> None:
+class _Sheet(SourceFile):
+    def __init__(self, workbook: SourceFile, name: str) -> None:
         super().__init__(workbook.path, replace(workbook.options, separator="tab"))
         self.name = name
 

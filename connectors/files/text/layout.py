@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from connectors.files.reader import check_width
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text.cells import NAMED_SEPARATORS, Kind, is_comment, kind_of, split, trimmed
 from connectors.files.text.headings import split_headings
 from connectors.files.text.numbers import Notation, find_notation
@@ -82,7 +82,7 @@ def column_kinds(rows: Sequence[Sequence[str]], width: int) -> list[Kind]:
 
 
 def sample_table(
-    source: Source,
+    source: SourceFile,
     body: Sequence[str],
     separator: str,
     headings: Sequence[str],

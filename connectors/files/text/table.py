@@ -8,7 +8,7 @@ import numpy as np
 from connectors.batch import Batch, Clock, Refusal
 from connectors.files.options import setting
 from connectors.files.reader import LoggerFile
-from connectors.files.source import Block, Source, leading_lines
+from connectors.files.source import Block, SourceFile, leading_lines
 from connectors.files.text.cells import split
 from connectors.files.text.dates import Times, needs_order
 from connectors.files.text.layout import Layout
@@ -19,7 +19,7 @@ from connectors.sentinels import blank_sentinels
 from twin.arrays import Floats, Ints, Mask
 from twin.errors import InputError
 
-Describe = Callable[[Source, Sequence[str]], Layout]
+Describe = Callable[[SourceFile, Sequence[str]], Layout]
 _GIVE_UP_AFTER = 1000  # refused rows, if not one has been read
 _LINES_TO_DESCRIBE = 100  # that a new header should have beneath it
 
@@ -27,7 +27,7 @@ _LINES_TO_DESCRIBE = 100  # that a new header should have beneath it
 class TextTable(LoggerFile):
     """`describe` gives the layout at the top of the file, and wherever a new header appears."""
 
-    def __init__(self, source: Source, describe: Describe) -> None:
+    def __init__(self, source: SourceFile, describe: Describe) -> None:
         self.layout = describe(source, source.head)
         super().__init__(source, self.layout.format, self.layout.station)
         self.understood = self.layout.describe()

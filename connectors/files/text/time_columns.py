@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from connectors.files.options import setting
-from connectors.files.source import Source
+from connectors.files.source import SourceFile
 from connectors.files.text import dates, timebases
 from connectors.files.text.cells import Kind
 from connectors.files.text.headings import time_likeness
@@ -53,7 +53,7 @@ _ZONE_IN_HEADING = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([-+]\d\d?(?::?\
 class Sample:
     """The top of a table."""
 
-    source: Source
+    source: SourceFile
     headings: Sequence[str]  # as written; "" without a header
     names: Sequence[str]
     units: Sequence[str]

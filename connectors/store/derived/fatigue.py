@@ -74,7 +74,7 @@ class Progress:
     problem: str = ""  # why its readings cannot be had
 
 
-class Origin(NamedTuple):
+class CountedFrom(NamedTuple):
     """What an hour was counted from, for when its waveform has been dropped."""
 
     samples: int
@@ -87,7 +87,7 @@ class Origin(NamedTuple):
 @dataclass(frozen=True)
 class Hour:
     count: Count
-    origin: Origin
+    origin: CountedFrom
     hidden: bool = False  # it holds readings that are now excluded, and cannot be counted again
 
 
@@ -116,7 +116,9 @@ class Counts:
         for row in self.connection.execute(_ALL_ROWS, self._range(0, start, end)):
             origin = json.loads(row.origin)
             origin["excluded"] = _ranges(origin["excluded"])
-            found[row.start_ns] = Hour(_decoded(row.content), Origin(**origin), bool(row.hidden))
+            found[row.start_ns] = Hour(
+                _decoded(row.content), CountedFrom(**origin), bool(row.hidden)
+            )
         return found
 
     def hour_starts(self, start: int, end: int, most: int) -> list[int]:

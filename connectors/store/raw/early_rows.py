@@ -12,7 +12,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from connectors.store.raw import timeline
-from connectors.store.raw.sources import Source
+from connectors.store.raw.sources import StoredSeries
 from twin.arrays import Ints
 from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
@@ -42,7 +42,7 @@ class Times:
     """The times of the readings that some series hold, with any that are being offered to them."""
 
     connection: Connection
-    sources: Sequence[Source]
+    sources: Sequence[StoredSeries]
     offered: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     def bounds(self) -> tuple[int, int] | None:

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from connectors.store import ranges
 from connectors.store.raw import records, timeline
 from connectors.store.raw.records import Records
-from connectors.store.raw.sources import Source
+from connectors.store.raw.sources import StoredSeries
 from twin.arrays import Floats, Ints, Mask
 from twin.sensing.samples import Samples
 from twin.units import HOUR_NS
@@ -27,7 +27,7 @@ class Offer(NamedTuple):
     may_replace: Mask
 
 
-class Outcome(NamedTuple):
+class Fates(NamedTuple):
     """A mask over the offer for each fate of a real value."""
 
     stored: Mask
@@ -55,7 +55,9 @@ def _firsts(keys: Ints, candidates: Mask) -> Ints:
     return np.flatnonzero(candidates)[np.unique(keys[candidates], return_index=True)[1]]
 
 
-def merge(connection: Connection, own: Source, rivals: Sequence[Source], offer: Offer) -> Outcome:
+def merge(
+    connection: Connection, own: StoredSeries, rivals: Sequence[StoredSeries], offer: Offer
+) -> Fates:
     """Write what is new. `rivals` are all the series that read as one with `own`, itself too."""
     new, times, real = offer.records.copy(), offer.times, offer.real
     values = new["value"]
@@ -99,4 +101,4 @@ def merge(connection: Connection, own: Source, rivals: Sequence[Source], offer: 
         losers["outranked"] = True
         records.add(connection, losers, in_blocks)
     records.add(connection, new[written], offer.in_blocks[written])
-    return Outcome(stored, replaced, repeated, conflicting, met, written)
+    return Fates(stored, replaced, repeated, conflicting, met, written)

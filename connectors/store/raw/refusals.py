@@ -28,7 +28,7 @@ Kind = Literal["row", "message", "file"]  # a file stays in the inbox, so has no
 
 
 @dataclass(frozen=True)
-class Refused:
+class HeldRefusal:
     id: int
     bridge: str | None
     kind: Kind
@@ -148,13 +148,13 @@ def forget_dropped(connection: Connection) -> None:
     watermarks.forget(connection, [_DROPPED])
 
 
-def listed(connection: Connection, bridge_id: str | None = None) -> list[Refused]:
+def listed(connection: Connection, bridge_id: str | None = None) -> list[HeldRefusal]:
     """Oldest first."""
     query = select(refusals).order_by(refusals.c.id)
     if bridge_id is not None:
         query = query.where(refusals.c.bridge == bridge_id)
     return [
-        Refused(
+        HeldRefusal(
             *(row.id, row.bridge, row.kind, row.source, row.line, row.reason, row.received),
             cut=bool(row.cut),
             settings=json.loads(row.settings),

@@ -10,7 +10,7 @@ from connectors.store.raw import early_rows, timeline
 from connectors.store.raw.digest import reading_digest_key
 from connectors.store.raw.sources import (
     AmbiguousSource,
-    Source,
+    StoredSeries,
     channels_of,
     sources_of,
     stored_sources,
@@ -35,17 +35,17 @@ class StoredReadings:
         self.connection, self.bridge = connection, bridge
         self.converter = Converter(bridge, self)
         self._whole_bridge = whole_bridge
-        self._sources: dict[tuple[str, str], list[Source]] = {}
+        self._sources: dict[tuple[str, str], list[StoredSeries]] = {}
         self._read: dict[tuple[str, str, int, int], Samples] = {}
 
     @cached_property
-    def by_channel(self) -> dict[str, list[Source]]:
-        found: dict[str, list[Source]] = {}
+    def by_channel(self) -> dict[str, list[StoredSeries]]:
+        found: dict[str, list[StoredSeries]] = {}
         for source in stored_sources(self.connection, self.bridge):
             found.setdefault(source.channel, []).append(source)
         return found
 
-    def sources(self, sensor: Sensor, *channels: str) -> list[Source]:
+    def sources(self, sensor: Sensor, *channels: str) -> list[StoredSeries]:
         for channel in channels:
             if (sensor.id, channel) not in self._sources:
                 if self._whole_bridge:

@@ -68,7 +68,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Source:
+class StoredSeries:
     id: int
     arrival: Arrival
     column: str
@@ -131,13 +131,13 @@ def unit_problem(sensor: Sensor, origin: Origin, column: str, unit: str) -> str 
     )
 
 
-def may_differ(source: Source, origin: Origin, column: str) -> bool:
+def may_differ(source: StoredSeries, origin: Origin, column: str) -> bool:
     """Whether two columns share a channel only because letter case was passed over."""
     respelt = source.origin.spelt(source.column) != source.column or origin.spelt(column) != column
     return respelt and source.column != column and caseless(source.column) == caseless(column)
 
 
-def mixing_problem(sensor: Sensor, sources: Collection[Source]) -> str | None:
+def mixing_problem(sensor: Sensor, sources: Collection[StoredSeries]) -> str | None:
     for one, other in permutations(sources, 2):
         together = one.first <= other.last and other.first <= one.last
         respelt = one.origin.spelt(one.column) != one.column
@@ -182,7 +182,7 @@ def readers_of(
 
 def stored_sources(
     connection: Connection, bridge: MonitoredBridge, channels: Collection[str] | None = None
-) -> list[Source]:
+) -> list[StoredSeries]:
     """The bridge's series, or those that give `channels`, oldest first."""
     if channels is None:
         rows = connection.execute(_SERIES, {"bridge": bridge.id}).all()
@@ -199,13 +199,13 @@ def stored_sources(
         arrival = Arrival(logger, station, clock)
         if arrival not in origins:
             origins[arrival] = origin_of(bridge, arrival)
-        sources.append(Source(number, arrival, column, unit, first, last, origins[arrival]))
+        sources.append(StoredSeries(number, arrival, column, unit, first, last, origins[arrival]))
     return [source for source in sources if channels is None or source.channel in channels]
 
 
 def sources_of(
-    bridge: MonitoredBridge, sensor: Sensor, candidates: Iterable[Source]
-) -> list[Source]:
+    bridge: MonitoredBridge, sensor: Sensor, candidates: Iterable[StoredSeries]
+) -> list[StoredSeries]:
     """Of the series that give one of a sensor's channels, those that are the sensor's."""
     sources = [each for each in candidates if reads(bridge, sensor, each.origin, each.column)]
     units = (unit_problem(sensor, each.origin, each.column, each.unit) for each in sources)

@@ -10,7 +10,7 @@ from connectors.sentinels import blank_sentinels
 from connectors.store.ranges import Range, joined
 from connectors.store.raw import records
 from connectors.store.raw.records import Records
-from connectors.store.raw.sources import Source
+from connectors.store.raw.sources import StoredSeries
 from twin.arrays import Ints, Mask
 from twin.sensing.conversion import EARLIEST, LATEST
 from twin.sensing.samples import Samples
@@ -33,7 +33,7 @@ class Held(NamedTuple):
         return Samples(times[order], held["value"][order])
 
 
-def held(connection: Connection, sources: Sequence[Source], ranges: Sequence[Range]) -> Held:
+def held(connection: Connection, sources: Sequence[StoredSeries], ranges: Sequence[Range]) -> Held:
     """Every record whose time lies in one of `ranges`, which are apart."""
     parts = [(np.empty(0, records.RECORD), np.empty(0, np.int64), np.empty(0, bool))]
     for source in sources:
@@ -52,11 +52,13 @@ def held(connection: Connection, sources: Sequence[Source], ranges: Sequence[Ran
     return Held(*(parts[-1] if len(parts) <= 2 else map(np.concatenate, zip(*parts, strict=True))))
 
 
-def samples(connection: Connection, sources: Sequence[Source], start: int, end: int) -> Samples:
+def samples(
+    connection: Connection, sources: Sequence[StoredSeries], start: int, end: int
+) -> Samples:
     return held(connection, sources, [(start, end)]).standing()
 
 
-def outer_bounds(sources: Sequence[Source]) -> Range | None:
+def outer_bounds(sources: Sequence[StoredSeries]) -> Range | None:
     """Times at or before the first record, and at or after the last."""
     pieces = [p for s in sources for p in s.origin.clock.pieces(s.first, s.last, s.beginning)]
     if not pieces:
@@ -65,7 +67,7 @@ def outer_bounds(sources: Sequence[Source]) -> Range | None:
 
 
 def _next_window(
-    connection: Connection, sources: Sequence[Source], span: Range, size: int, backward: bool
+    connection: Connection, sources: Sequence[StoredSeries], span: Range, size: int, backward: bool
 ) -> Range | None:
     start, end = span
     found = []
@@ -85,7 +87,7 @@ def _next_window(
 
 
 def windows(
-    connection: Connection, sources: Sequence[Source], start: int, end: int, size: int
+    connection: Connection, sources: Sequence[StoredSeries], start: int, end: int, size: int
 ) -> Iterator[Range]:
     """Ranges that hold every record, each about `size` of a series at most."""
     while window := _next_window(connection, sources, (start, end), size, backward=False):
@@ -95,7 +97,7 @@ def windows(
 
 def nearest(
     connection: Connection,
-    sources: Sequence[Source],
+    sources: Sequence[StoredSeries],
     start: int = EARLIEST,
     end: int = LATEST,
     *,

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from connectors.batch import Batch
 from connectors.store.raw import timeline
 from connectors.store.raw.merging import same
-from connectors.store.raw.sources import Source
+from connectors.store.raw.sources import StoredSeries
 from twin.arrays import Ints, Mask
 from twin.sensing.clock import LoggerClock, shown
 from twin.units import HOUR_NS
@@ -44,7 +44,7 @@ def is_second_pass(
     connection: Connection,
     rows: Batch,
     clock: LoggerClock,
-    rivals: Mapping[str, Sequence[Source]],
+    rivals: Mapping[str, Sequence[StoredSeries]],
     *,
     leave_the_hour: bool,
     replace: bool,

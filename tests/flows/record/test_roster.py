@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from connectors.mqtt.subscriber import Message
+from connectors.mqtt.subscriber import MqttMessage
 from connectors.store.raw import refusals
 from flows.alerts import alerting
 from flows.ingest.inbox import scan_inbox
@@ -28,7 +28,7 @@ __all__ = ["database_url", "released"]
 
 
 def deliver(site, contents, topic=TOPIC):
-    messages = [Message(topic, content, time.time(), False) for content in contents]
+    messages = [MqttMessage(topic, content, time.time(), False) for content in contents]
     assert MessageWriter(Intake(site)).commit(messages)
 
 

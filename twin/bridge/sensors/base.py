@@ -43,7 +43,7 @@ class Quantity:
         return (number - (0.0 if difference else self.zeros.get(unit, 0.0))) * self.sizes[unit]
 
 
-class Change(Table):
+class GaugeChange(Table):
     """A gauge that is replaced or re-zeroed. Its values start again from `at`."""
 
     at: Instant
@@ -92,7 +92,7 @@ class BaseSensor(Table):
     reading: str
     zero: Instant | None = None
     zero_reading: Number | None = None
-    changes: tuple[Change, ...] = ()
+    changes: tuple[GaugeChange, ...] = ()
     place: str = ""
     line: Name | None = None
     x: Position | None = None
