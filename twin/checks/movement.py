@@ -13,6 +13,7 @@ from twin.health.findings import service_period
 from twin.health.state import SensorHealth
 from twin.sensing.record import Record
 from twin.sensing.statistics import Z_90, scatter, start_of_last_run
+from twin.times import local
 from twin.units import DAY, HOUR
 
 _RESOLUTION = 0.003e-3  # m
@@ -24,7 +25,10 @@ def movement_checks(situation: Situation) -> Iterator[CheckResult]:
     bridge, as_of, screening = situation.bridge, situation.as_of, situation.screening
     completed = situation.twin.bridge.completed if situation.twin else -np.inf
     for gauge in bridge.sensors_of(GapGauge):
-        if as_of >= (gauge.zero or completed):
+        if gauge.zero is not None and completed <= as_of < gauge.zero:
+            zero = local(gauge.zero, bridge.zone)
+            yield _unknown(bridge, gauge, f"its `zero`, {zero}, is still to come.")
+        elif as_of >= (gauge.zero or completed):
             reviewed = service_period(gauge, as_of)[0] < screening.end
             closed = screening.closed_readings.get(gauge.id, 0.0) if reviewed else 0.0
             since = screening.moved_since.get(gauge.id, as_of) if reviewed else as_of
@@ -35,6 +39,16 @@ def movement_checks(situation: Situation) -> Iterator[CheckResult]:
 def _subject(bridge: MonitoredBridge, gauge: GapGauge) -> tuple[str, str, float]:
     check, location = gauge.subject
     return check, location, getattr(bridge.limits, check.replace("-", "_"))
+
+
+def _unknown(bridge: MonitoredBridge, gauge: GapGauge, why: str) -> CheckResult:
+    (check, location, limit), reason = (
+        _subject(bridge, gauge),
+        f"Gauge {gauge.id} gives no evidence: {why}",
+    )
+    return CheckResult(
+        check, location, "unknown", None, None, None, limit * 1e3, "mm", "measured", reason
+    )
 
 
 def _daily_greatest(
@@ -75,11 +89,8 @@ def movement_check(
     entries, greatest = _daily_greatest(gauge, record, closed)
     value = float(greatest[-_DAYS:].max(initial=-np.inf))
     if health.is_faulty or (value <= limit and (not len(entries) or health.health != "ok")):
-        reason = f"Gauge {gauge.id} gives no evidence: {health.reason or 'it has no reading'}."
-        reason += " It reads past the limit, so look at it soon." if value > limit else ""
-        return CheckResult(
-            check, location, "unknown", None, None, None, limit * 1e3, "mm", "measured", reason
-        )
+        past = " It reads past the limit, so look at it soon." if value > limit else ""
+        return _unknown(bridge, gauge, f"{health.reason or 'it has no reading'}.{past}")
     noise = np.nan_to_num(scatter(np.diff(record.hourly(gauge.id)))) / np.sqrt(2)
     spread = Z_90 * float(np.hypot(min(noise, 0.1 * limit), _RESOLUTION))
     status: Status = "critical" if value > limit else "warning" if value + spread > limit else "ok"

@@ -16,10 +16,16 @@ from twin.health.evidence import Evidence
 from twin.health.screening import Screening
 from twin.health.state import SensorHealth
 from twin.normal.normals import Normals
+from twin.sensing.record import Record
 from twin.sensing.samples import Samples
 
 
 class Readings(Protocol):
+    days: tuple[int, int] | None  # the first and last with a reading, counted from 1970
+
+    def record(self, first_day: int, until: float) -> Record:
+        """The rollups up to and including the instant `until`."""
+
     def readings(self, sensor: Sensor, start: float, end: float | None = None) -> Samples:
         """Its converted readings from `start` to `end` or the time of the run, in SI."""
 

@@ -12,6 +12,7 @@ from twin.health.findings import StructuralChange
 from twin.health.verdicts import why_not_watched
 from twin.normal.departures import STRAIN_CHECK
 from twin.times import local_date
+from twin.wording import counted, listed
 
 LOCATION = "structure"
 _MOST_NAMED, _MOST_CHANGES = 4, 3
@@ -53,16 +54,16 @@ def _quiet(
     noun = "strain gauge" if result.check == STRAIN_CHECK else "sensor"
     if len(watched) < max(fewest, len(sensors) / 2):
         why = Counter(blind.values()).most_common(1)[0][0]
-        reason = f"{len(watched)} of {_counted(len(sensors), noun)} can be judged: {why}."
+        reason = f"{len(watched)} of {counted(len(sensors), noun)} can be judged: {why}."
         return replace(result, status="unknown", reason=reason)
     twin = situation.twin if result.check == STRAIN_CHECK else None
     if twin and (doubt := twin.review.calibration.doubt):
         return replace(result, status="unknown", reason=f"The twin is not trusted: {doubt}.")
     reason = (
-        f"No change stands out on {_counted(len(watched), noun)}. "
+        f"No change stands out on {counted(len(watched), noun)}. "
         f"{_smallest(situation, watched, fewest)}"
     )
-    return replace(result, reason=f"{reason} Not judged: {_named([*blind])}." if blind else reason)
+    return replace(result, reason=f"{reason} Not judged: {listed([*blind])}." if blind else reason)
 
 
 def _why_blind(situation: Situation, sensor: Sensor) -> str | None:
@@ -121,7 +122,7 @@ def _sentence(bridge: MonitoredBridge, change: StructuralChange) -> str:
     more = f", and {len(change.sizes) - len(moved)} more" if len(change.sizes) > len(moved) else ""
     how = "stepped on" if change.sudden else "began to move after"
     return (
-        f"{_counted(len(change.sizes), 'sensor')} {how} {local_date(change.since, bridge.zone)}, "
+        f"{counted(len(change.sizes), 'sensor')} {how} {local_date(change.since, bridge.zone)}, "
         f"by this much more than is explained: {', '.join(moved)}{more}."
     )
 
@@ -141,12 +142,3 @@ def _advice(situation: Situation, check: str) -> str:
         "Ask whether work was done or a load was added. Then record the cause in the bridge file, "
         f"under {' or '.join(places)}."
     )
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def _named(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

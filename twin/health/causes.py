@@ -1,5 +1,6 @@
 """Sensors that fail in one way at one time have one cause, and so one alert."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,10 +15,11 @@ _DATED_TO_THE_HOUR: tuple[Health, ...] = ("dead",)
 
 def with_causes(bridge: MonitoredBridge, sensors: Sequence[SensorHealth]) -> list[SensorHealth]:
     """The same verdicts, with a `cause` on those that failed together on one logger."""
-    alike: dict[tuple[str, Health], list[SensorHealth]] = defaultdict(list)
+    alike: dict[tuple[str, Health, str], list[SensorHealth]] = defaultdict(list)
     for sensor in sorted(sensors, key=lambda sensor: sensor.since or 0.0):
         if sensor.health in _SHARED:
-            alike[sensor.logger, sensor.health].append(sensor)
+            symptom = re.split(r"[-+\d(;]", sensor.reason)[0]  # its words, up to the figures
+            alike[sensor.logger, sensor.health, symptom].append(sensor)
     causes: dict[str, str] = {}
     for failed in alike.values():
         for group in _at_one_time(failed):

@@ -99,7 +99,7 @@ def _fault(bridge: MonitoredBridge, departure: Departure) -> Fault:
     show = bridge.sensor(name).display(bridge.display_units)
     reason = (
         f"it {'stepped' if departure.sudden else 'drifted'} by {'+' if size > 0 else ''}"
-        f"{show(size)}, which neither the weather nor the other gauges bear out"
+        f"{show(size)}, which the weather does not explain and no other gauge shows"
     )
     return Fault(name, kind, departure.since, reason, learnt=True)
 

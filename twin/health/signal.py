@@ -86,7 +86,7 @@ def _symptoms(
     spiking = _spiking(entries["spikes"] + impossible, entries["received"], mostly)
     week = slice(-_SPIKE_DAYS, None)
     comes_and_goes = spiking[-1] and (~mostly[week] & (impossible[week] > 0)).sum() >= 2
-    if comes_and_goes and impossible[week].sum() > entries["spikes"][week].sum():
+    if comes_and_goes and impossible[week].sum() >= _SPIKES:
         reason = f"it flips between its true reading and {_impossible(sensor, entries, impossible)}"
         yield _Symptom("spiking", reason, spiking, True)
 

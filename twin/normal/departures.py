@@ -22,6 +22,7 @@ _DRIFT_FACTOR = 2  # over weeks, an instrument's own zero drifts too
 _WITNESS_SHARE = 0.3  # of the leading gauge's shift, that a second must show
 _WITNESS_CHANCE = 0.025  # that one of the other gauges agrees by chance
 _RETURN_SCORE, _RETURN_SHARE = 3.0, 0.4
+_STILL_GOING = 0.25
 _CORRELATION_DAYS = 30
 
 
@@ -160,9 +161,11 @@ class _Judge:
             return {self.sensors[channel].id: float(figures[row, channel]) for channel in channels}
 
         since, found = shift.onset[row, channels[0]], self.levels.days[row] + 1
+        # A steep ramp is first seen as a step would be.
+        sudden = scale.sudden and bool(np.median(shift.going_on[row, channels]) < _STILL_GOING)
         sizes, before, after = map(by_sensor, (shift.size, shift.before, shift.after))
         return Departure(
-            check, float(since * DAY), float(found * DAY), scale.sudden, alone, sizes, before, after
+            check, float(since * DAY), float(found * DAY), sudden, alone, sizes, before, after
         )
 
     def _ended(self, departure: Departure, row: int, shift: Shifts, end: float) -> Departure:

@@ -46,6 +46,7 @@ class Shifts:
     deviation: Floats
     start: Floats  # the last day before it
     onset: Floats  # the first day that shows it
+    going_on: Floats  # its last day's change, as a share of its size
     before: Floats  # the readings' daily means
     after: Floats
 
@@ -79,7 +80,7 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
     size = np.median(after, axis=1) - before.mean(axis=1)
     # Every day after must stand clear of every day before, which an excursion does not.
     clear = np.where(size > 0, after.min(1) - before.max(1), before.min(1) - after.max(1))
-    clear -= between(levels.allowance, first, later)  # from a day sooner, as the response lags
+    clear -= between(levels.allowance, earlier, later)
     span, count = days[later] - days[earlier], levels.count[rows[earlier], channel]
     variance = levels.wander[rows[earlier + 1], channel] ** 2 * span
     judged = (count >= max(LEARNING_DAYS, scale.days / 2)) & (
@@ -104,7 +105,8 @@ def _of_channel(levels: Levels, channel: int, rows: np.ndarray, scale: Scale) ->
     read_after = np.median(sliding_window_view(reading, scale.lasting)[later], axis=1)
     begun = (level[earlier + 1] - level[earlier]) * size > _BEGUN * size**2
     onset = np.where(begun | (not scale.sudden), days[earlier] + 1, days[earlier + 1] + 1)
-    found = [size, score, deviation, days[earlier], onset, reading[earlier], read_after]
+    going_on = np.diff(after)[:, -1] / np.where(size != 0, size, np.inf)
+    found = [size, score, deviation, days[earlier], onset, going_on, reading[earlier], read_after]
     return np.asarray(np.where(judged, found, np.nan))
 
 

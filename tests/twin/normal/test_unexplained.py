@@ -182,3 +182,23 @@ def test_without_any_temperature_it_is_unknown_and_a_step_is_found_once_they_ret
     assert check(written.on(49)).status == "unknown"
     assert "lack the temperatures" in check(written.on(49)).reason
     assert check(written.on(56)).status == "warning"
+
+
+def test_a_steep_ramp_is_not_called_a_step():
+    written = Written()
+    result = check(
+        written.add("TILT", 0.05 * np.maximum(written.days - 40, 0)).on(46), "unexplained-movement"
+    )
+    assert "began to move" in result.reason
+    assert "stepped" not in result.reason
+
+
+def test_a_joint_gauge_whose_zero_is_still_to_come_is_unknown():
+    written = Written()
+    written.sensors[2] = {
+        "id": "TILT",
+        "type": "joint-gauge",
+        "reading": "mm",
+        "zero": iso(day(500)),
+    }
+    assert check(written.on(30), "joint-opening").status == "unknown"
