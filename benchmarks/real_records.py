@@ -25,16 +25,21 @@ from twin.units import YEAR
 class Outcome(NamedTuple):
     bridge: RealBridge
     backtest: Backtest
+    halfway: list[spanwatch.Alert]  # of a run then; a backtest keeps only first and last words
     status: spanwatch.Status
     report_bytes: int
 
     @property
     def years(self) -> float:
-        start, end = (datetime.fromisoformat(self.backtest[key]) for key in ("from", "until"))
+        start, end = _span(self.backtest)
         return (end - start).total_seconds() / YEAR
 
     def alerts(self, kind: str) -> list[BacktestAlert]:
         return [alert for alert in self.backtest["alerts"] if alert["kind"] == kind]
+
+
+def _span(backtest: Backtest) -> tuple[datetime, datetime]:
+    return datetime.fromisoformat(backtest["from"]), datetime.fromisoformat(backtest["until"])
 
 
 def run() -> Iterator[Row]:
@@ -53,8 +58,10 @@ def monitored(bridge: RealBridge) -> Outcome:
         site = spanwatch.Site(folder)
         site.import_files(bridge.id, bridge.files)
         backtest = site.backtest(bridge.id, every="1 day")
-        status = site.monitor(bridge.id, as_of=backtest["until"])
-        return Outcome(bridge, backtest, status, site.report(bridge.id).stat().st_size)
+        start, end = _span(backtest)
+        site.monitor(bridge.id, as_of=start + (end - start) / 2)
+        halfway, status = site.alerts(), site.monitor(bridge.id, as_of=end)
+        return Outcome(bridge, backtest, halfway, status, site.report(bridge.id).stat().st_size)
 
 
 def rows(outcomes: Sequence[Outcome], others: Sequence[Outcome]) -> Iterator[Row]:
@@ -96,9 +103,9 @@ def _has(outcome: Outcome, fault: KnownFault) -> bool:
     return outcome.bridge.record in fault.records
 
 
-def _concerns(alert: BacktestAlert, fault: KnownFault) -> bool:
+def _concerns(alert: spanwatch.Alert, words: str, fault: KnownFault) -> bool:
     during = alert["opened_at"][:10] <= fault.until and alert["seen_at"][:10] >= fault.start
-    return during and bool(re.search(fault.sensors, f"{alert['location']} {_words(alert)}"))
+    return during and bool(re.search(fault.sensors, f"{alert['location']} {words}"))
 
 
 def _words(alert: BacktestAlert) -> str:
@@ -106,11 +113,12 @@ def _words(alert: BacktestAlert) -> str:
 
 
 def is_named(fault: KnownFault, outcome: Outcome) -> bool:
-    alerts = outcome.alerts("sensor")
-    return any(
-        _concerns(alert, fault) and re.search(fault.words, _words(alert)) for alert in alerts
-    )
+    """Whether an alert on its sensors, in its time, says what it is."""
+    said = [(alert, alert["evidence"]) for alert in outcome.halfway]
+    said += [(alert, _words(alert)) for alert in outcome.alerts("sensor")]
+    return any(_concerns(a, words, fault) and re.search(fault.words, words) for a, words in said)
 
 
 def is_listed(alert: BacktestAlert, outcome: Outcome) -> bool:
-    return any(f.sensors and _has(outcome, f) and _concerns(alert, f) for f in KNOWN_FAULTS)
+    faults = (fault for fault in KNOWN_FAULTS if fault.sensors and _has(outcome, fault))
+    return any(_concerns(alert, _words(alert), fault) for fault in faults)
