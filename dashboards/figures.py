@@ -114,6 +114,6 @@ def place_of(bridge: MonitoredBridge, sensor: Sensor) -> str:
 def quantity_title(sensor: Sensor) -> str:
     """Return the heading under which a sensor is grouped with others, as "Tilt"."""
     quantity = sensor.quantity
-    if quantity.shown is None:
+    if quantity.name == "other":
         return f"Other, in {quantity.symbol}" if quantity.symbol else "Other"
     return quantity.name.capitalize()
