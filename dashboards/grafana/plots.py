@@ -51,10 +51,6 @@ def _place(bridge: Bridge, line: str, x: float) -> str:
     return f"{line} at {bridge.display['position'](x)}"
 
 
-def _gap(bridge: MonitoredBridge) -> float:
-    return max(bridge.monitoring.stale_after, 2 * bridge.monitoring.interval)
-
-
 def joint_plots(bridge: Bridge) -> Iterator[Panel]:
     unit = _shown(bridge, "concrete_stress", MPA)
     for joint in bridge.joints:
@@ -116,7 +112,14 @@ def tendon_plots(bridge: Bridge) -> Iterator[Panel]:
             where = having(bridge=bridge.id, check=tendon_force.CHECK, location=tendon.id)
             query = history(names.CHECKS, columns, unit, where)
             about = "The force on the tendon's worst load cell: the least in each interval."
-            yield plot(f"Force in {tendon.id}", about, unit, [query], _BAND_STYLES, _gap(bridge))
+            yield plot(
+                f"Force in {tendon.id}",
+                about,
+                unit,
+                [query],
+                _BAND_STYLES,
+                bridge.monitoring.valid_for,
+            )
 
 
 def strain_plots(bridge: Bridge) -> Iterator[Panel]:
@@ -154,7 +157,7 @@ def fatigue_plots(bridge: Bridge) -> Iterator[Panel]:
             history(names.CHECKS, {"value": (selector, "value")}, unit, where, by, "$tag_location"),
             history(names.CHECKS, {"Limit": ("min", "limit")}, unit, where),
         ]
-        yield plot(title, about, unit, queries, {"Limit": _LIMIT}, _gap(bridge))
+        yield plot(title, about, unit, queries, {"Limit": _LIMIT}, bridge.monitoring.valid_for)
 
 
 def health_timeline(bridge: MonitoredBridge) -> Iterator[Panel]:
@@ -165,7 +168,14 @@ def health_timeline(bridge: MonitoredBridge) -> Iterator[Panel]:
         shown = zip("012", ("ok", "unknown", "faulty"), STATUS_COLOURS.values(), strict=False)
         words = worded({rank: (word, colour) for rank, word, colour in shown})
         about = "The worst in each interval. It is blank where no run was made."
-        yield timeline("Health over time", about, query, words, len(bridge.sensors), _gap(bridge))
+        yield timeline(
+            "Health over time",
+            about,
+            query,
+            words,
+            len(bridge.sensors),
+            bridge.monitoring.valid_for,
+        )
 
 
 def _by_section(bridge: Bridge, sensors: Sequence[SectionWire]) -> dict[str, list[SectionWire]]:

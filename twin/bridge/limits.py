@@ -30,3 +30,8 @@ class Monitoring(Table):
     remind_after: Duration = 7 * units.DAY
     waveform_retention: Duration | None = None  # for ever
     readings_from: Instant | None = None  # by default, found from the structure and the record
+
+    @property
+    def valid_for(self) -> float:
+        """Return the seconds for which a run's results stand before they are stale."""
+        return max(self.stale_after, 2 * self.interval)

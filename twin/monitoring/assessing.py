@@ -23,7 +23,7 @@ def assess(archive: Archive, with_design_loads: bool = True) -> tuple[Assessment
         sensors=tuple(situation.health.values()),
         stresses=tuple(section.at(as_of) for section in twin.outlook().sections) if twin else (),
         design_checks=_design_checks(archive, twin) if twin and with_design_loads else (),
-        valid_for=max(bridge.monitoring.stale_after, 2 * bridge.monitoring.interval),
+        valid_for=bridge.monitoring.valid_for,
         has_twin=twin is not None,
         left_out=left_out(situation.evidence, archive.screening.left_out, archive.screening.end),
     )
