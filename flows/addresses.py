@@ -30,7 +30,7 @@ def forget_addresses(state_folder: Path) -> None:
 
 
 def running_addresses(state_folder: Path) -> Addresses | None:
-    """None unless this site's `up` is running on this machine."""
+    """Return the service's addresses, or None unless it is running on this machine."""
     try:
         found = json.loads((state_folder / _FILE).read_text(encoding="utf-8"))
         owner, pid = found.pop("machine"), found.pop("pid")

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 
 def repeat(step: Callable[[], object], pause_s: float, stop: threading.Event) -> None:
-    """Outlives any failure of `step`, and logs one that repeats only once."""
+    """Call `step` until `stop` is set, outliving any failure. One that repeats is logged once."""
     last_failure = None
     while not stop.is_set():
         try:

@@ -138,7 +138,7 @@ class Settings(BaseSettings):
 
     @property
     def routes(self) -> dict[str, Route]:
-        """Those in use. A site with a broker has one called "mqtt" unless it is turned off.
+        """Return the routes in use. With a broker they include "mqtt", unless it is turned off.
 
         A route whose secret this process lacks still counts: its messages wait in the outbox.
         """

@@ -227,7 +227,7 @@ def add_silence(connection: Connection, silence: Silence) -> Silence:
 def read_silences(
     connection: Connection, now: float, bridge_id: str | None = None
 ) -> list[Silence]:
-    """Those in force or still to come."""
+    """Return the silences that are in force or still to come."""
     query = select(silences).where(silences.c.until > now, silences.c.until > silences.c.start)
     query = query.order_by(silences.c.id)
     if bridge_id is not None:

@@ -86,7 +86,7 @@ def _follow_live_run(connection: Connection, assessment: Assessment, clock: reco
 
 
 def read_alerts(site: Site, bridge_id: str | None = None, *, resolved: bool = False) -> list[Alert]:
-    """Worst first; with `resolved`, the past ones follow."""
+    """Return the active alerts, worst first. With `resolved`, the past ones follow."""
     with site.store.read() as connection:
         return record.read_alerts(connection, bridge_id, resolved=resolved)
 
@@ -129,11 +129,12 @@ def queue_overdue(site: Site) -> None:
 
 
 def acknowledge(site: Site, alert_ids: Iterable[int], who: str, note: str = "") -> list[Alert]:
+    """Record that `who` has seen the alerts, and return them as they now stand."""
     return _act(site, alert_ids, lambda alert: lifecycle.acknowledge(alert, who, time.time(), note))
 
 
 def resolve(site: Site, alert_ids: Iterable[int], who: str, note: str = "") -> list[Alert]:
-    """The next run that still finds the cause opens the alert again.
+    """End the alerts and return them. A run that still finds the cause opens one again.
 
     Resolving `clock-behind` says that the clock is right, and the later readings were misdated.
     """
@@ -157,6 +158,7 @@ def silence(
     kind: Kind | None = None,
     location: str | None = None,
 ) -> Silence:
+    """Store and return a silence of `duration` seconds, from `start` or else from now."""
     if bridge_id not in site.listed_ids():
         site.bridge_file(bridge_id)  # a misspelt bridge would silence nothing
     now = time.time()
@@ -169,11 +171,13 @@ def silence(
 
 
 def read_silences(site: Site, bridge_id: str | None = None) -> list[Silence]:
+    """Return the silences that are in force or still to come."""
     with site.store.read() as connection:
         return record.read_silences(connection, time.time(), bridge_id)
 
 
 def end_silences(site: Site, bridge_id: str) -> list[Silence]:
+    """End a bridge's present and future silences, and return them as they were."""
     with site.store.write() as connection:
         ending = record.read_silences(connection, time.time(), bridge_id)
         record.end_silences(connection, ending, time.time())
@@ -201,6 +205,7 @@ def _apply(site: Site, bridge_id: str, found: Verdicts) -> None:
 
 
 def readable_bridge(site: Site, bridge_id: str) -> MonitoredBridge | None:
+    """Return the bridge, or None if its file is missing or invalid."""
     try:
         return site.bridge(bridge_id) if bridge_id else None
     except InputError:

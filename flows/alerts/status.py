@@ -85,6 +85,7 @@ def current_assessment(store: Store, bridge_id: str) -> Assessment | None:
 
 
 def latest_run(connection: Connection, bridge_id: str) -> Run | None:
+    """Return the bridge's last stored run, or None if it has none that can be read."""
     kept = results.latest(connection, bridge_id, "assessment")
     return Run(kept.result, kept.made) if kept else None
 

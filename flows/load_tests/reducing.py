@@ -21,7 +21,7 @@ from twin.units import NANOSECONDS
 
 
 def reduce_test_file(path: Path) -> tuple[Findings, dict[str, Path]]:
-    """Also the files that were read, by their roles."""
+    """Return what a test's record shows, and the files that were read, by their roles."""
     test, _ = read_load_test(path, None)
     record = record_path(path, test.file)
     return examine(test, read_record(test, record, None)), {"Test": path, "Record": record}

@@ -17,6 +17,7 @@ _LEASE_WAIT_S = 300
 
 @contextmanager
 def bridge_lease(site: Site, bridge_id: str) -> Iterator[Lease]:
+    """Hold the lease that lets one process at a time work on a bridge, waiting for it."""
     with lease(site.store, f"bridge {bridge_id}", _LEASE_WAIT_S) as held:
         yield held
 

@@ -61,7 +61,7 @@ def update_counts(
 
 
 def counting_key(bridge: Bridge, gauge: SectionStrainGauge) -> str:
-    """Changes when an edit of the bridge file can change the gauge's counts."""
+    """Return a key that changes with any edit that can change the gauge's counts."""
     return f"{_METHOD} {reading_digest_key(bridge, gauge)} {_key_below(bridge, gauge)}"
 
 
@@ -72,7 +72,7 @@ def count_part(
     excluded: list[Range],
     part: Range,
 ) -> Count | None:
-    """Of part of one hour, from the readings before its end alone."""
+    """Return the count of part of one hour, from the readings before its end alone."""
     start, end = part
     source = _Waveforms(connection, bridge, gauge, excluded, start - REACH_NS, end)
     return source.count(start, end)

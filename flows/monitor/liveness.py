@@ -36,6 +36,7 @@ def lapses(site: Site) -> list[str]:
 
 
 def keeps_people_untold(alert: Alert) -> bool:
+    """Return whether the alert says that notifications are failing on some route."""
     return alert.check == UNDELIVERED and alert.location.startswith(DESTINATION_PREFIX)
 
 

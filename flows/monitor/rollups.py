@@ -104,7 +104,7 @@ def whole_days(
 def read_record(
     connection: Connection, bridge: MonitoredBridge, first_day: int, until: float
 ) -> Record:
-    """Up to and including the instant `until`."""
+    """Return the rollups from `first_day` up to and including the instant `until` (s)."""
     sensors, end_day = slow_sensors(bridge), int(until // DAY) + 1
     stored = rollups.read(connection, bridge.id, (s.id for s in sensors), first_day, end_day)
     source = readings.StoredReadings(connection, bridge, whole_bridge=True)

@@ -28,13 +28,13 @@ class _Timing:
 
 
 def tick(site: Site) -> float:
-    """How often the scheduled flow looks for bridges that are due."""
+    """Return how often the scheduled flow looks for bridges that are due, in seconds."""
     intervals = [timing.interval for timing in _timings(site)]
     return max(min([LONGEST_TICK_S, *intervals]), SHORTEST_TICK_S)
 
 
 def due_bridges(site: Site, last_runs: Mapping[str, float], now: float) -> list[str]:
-    """Longest waiting first. An edited file or a failed run also makes a bridge due."""
+    """Return the ids that are due, longest waiting first. An edit or a failed run makes one due."""
     timings = {timing.bridge: timing for timing in _timings(site)}
     bridge_ids = site.listed_ids()  # one whose file has gone is due, and its run says so
     failed = {alert.bridge for alert in read_alerts(site) if alert.check == RUN_FAILED}
@@ -68,6 +68,7 @@ def overdue(
 
 
 def note_progress(site: Site) -> None:
+    """Record that the scheduled flow has just done its work, for the watchdog to see."""
     with site.store.write() as connection:
         watermarks.put(connection, {_PROGRESS: time.time_ns()})
 

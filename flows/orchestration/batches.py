@@ -43,11 +43,13 @@ class Outcome:
 
 
 def in_batches(site: Site, bridge_ids: Sequence[str]) -> list[list[str]]:
+    """Return the ids in order, in lists of at most `schedule.batch_size`."""
     size = site.settings.schedule.batch_size
     return [list(bridge_ids[at : at + size]) for at in range(0, len(bridge_ids), size)]
 
 
 def due_now(site: Site) -> list[str]:
+    """Return the ids of the bridges that are due, longest waiting first."""
     from flows.monitoring import last_run_times
 
     return schedule.due_bridges(site, last_run_times(site), time.time())
@@ -65,7 +67,7 @@ def monitor_due(site: Site, run: Callable[[list[str]], list[Outcome]]) -> list[O
 
 
 def monitor_batch(site: Site, bridge_ids: Sequence[str], job: Job) -> list[Outcome]:
-    """Every bridge is checked before any report is drawn, so that no alert waits for one."""
+    """Return each bridge's outcome. Reports are drawn last, so that no alert waits for one."""
     roster.reinstate_returned(site)
     outcomes = [_monitor(site, bridge_id, job) for bridge_id in bridge_ids]
     if job.report and site.settings.schedule.write_reports:
@@ -118,7 +120,7 @@ def _with_report(site: Site, outcome: Outcome, job: Job) -> Outcome:
 
 
 def reanalyze_unattended(site: Site, test: Path) -> "Reanalysis":
-    """Nobody is at a terminal to see it fail, so that raises a service alert."""
+    """Return a test's reanalysis. Nobody is watching, so a failure raises a service alert."""
     from flows.load_tests.reanalysis import reanalyze
 
     try:

@@ -44,7 +44,7 @@ class Statement:
 
 
 def digest(content: object) -> int:
-    """Fits the store's marks."""
+    """Return a hash of `content` that is small enough to keep as a watermark."""
     return int.from_bytes(hashlib.sha256(repr(content).encode()).digest()[:7])
 
 
@@ -55,7 +55,7 @@ def signature(alerts: Sequence[Alert], tests: Sequence[Summary], problem: str | 
 
 
 def statements(connection: Connection, bridge_id: str | None = None) -> dict[str, Statement]:
-    """By bridge; of one, or of all."""
+    """Return what was last stated of one bridge, or of all, by bridge id."""
     prefix = MARKS if bridge_id is None else f"{MARKS}{bridge_id}/"
     found: dict[str, dict[str, int]] = {}
     for name, mark in watermarks.starting_with(connection, prefix).items():

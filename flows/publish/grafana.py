@@ -49,7 +49,7 @@ _seen: dict[tuple[Path, str], _Seen] = defaultdict(_Seen)
 
 
 def export(site: Site, folder: Path) -> Provisioned:
-    """A broken bridge file costs only its own dashboards."""
+    """Write the dashboards as files, and return which. A broken bridge file costs only its own."""
     from dashboards.grafana.boards import bridge_dashboards, fleet_dashboard
 
     outcome, documents = Provisioned(), [fleet_dashboard()]
@@ -67,7 +67,7 @@ def export(site: Site, folder: Path) -> Provisioned:
 
 
 def push(site: Site) -> Provisioned:
-    """Everything, whatever was sent before."""
+    """Send everything to Grafana, whatever was sent before, and return what was sent."""
     site.bridge_ids()  # a folder that is no site gets no store
     with Grafana(site.settings.grafana) as grafana:
         queue_updates(site)

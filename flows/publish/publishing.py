@@ -53,6 +53,7 @@ class _Interrupted(Exception):
 
 
 def publishes(site: Site) -> bool:
+    """Return whether the site's settings ask for publishing to InfluxDB."""
     return bool(site.settings.influx.url and site.settings.influx.publish)
 
 

@@ -50,7 +50,7 @@ def run_points(
     alerts: Sequence[Alert],
     outlook: Outlook | None,
 ) -> Iterator[Point]:
-    """Of one run, in its transaction. `outlook` is given when the run made a new one."""
+    """Yield a run's points, in its transaction. `outlook` is given if the run made a new one."""
     mark = f"influx/design/{bridge.id}"
     slow = digest((assessment.design_checks, assessment.as_of // DAY, bridge.display_units))
     whole = outlook is not None or watermarks.get(connection, mark) != slow
@@ -64,7 +64,7 @@ def run_points(
 
 
 def stored_points(connection: Connection, bridge: MonitoredBridge) -> Iterator[Point]:
-    """Of all that the store holds. It writes nothing."""
+    """Yield the points of all the results that the store holds. It writes nothing."""
     every_alert = alert_record.read_alerts(connection, bridge.id, resolved=True)
     for assessment in results.history(connection, bridge.id):
         yield from _design_points(assessment)

@@ -22,7 +22,7 @@ MOST_LISTED = 100
 
 
 def send_owner_report(site: Site) -> Message:
-    """The message goes to the routes with `reports = true`."""
+    """Keep each bridge's report, and return the message queued for routes with `reports`."""
     now = time.time()
     date = local_date(now, UTC)
     statuses, notes = {}, {}

@@ -18,7 +18,7 @@ TIMEOUT_S = 10.0
 
 
 def check_mqtt(site: Site) -> list[str]:
-    """No lines if no broker is set."""
+    """Return lines that describe the broker's answer; none if no broker is set."""
     settings = site.settings.mqtt
     for route in settings.topics:
         _check_bridge(site, route.bridge, f'the [[mqtt.topics]] entry for "{route.topic}"')
@@ -30,7 +30,7 @@ def check_mqtt(site: Site) -> list[str]:
 
 
 def check_influx(site: Site) -> list[str]:
-    """No lines if no server is set."""
+    """Return lines that describe the server's answer; none if no server is set."""
     settings = site.settings.influx
     for source in settings.sources:
         _check_bridge(site, source.bridge, f'the [[influx.sources]] entry "{source.measurement}"')

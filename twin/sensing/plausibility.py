@@ -10,7 +10,7 @@ _HOT = 45.0  # °C; a bridge stays above this only while it cures
 
 
 def implausible(sensor: Sensor, readings: Floats) -> Floats:
-    """Those of the finite `readings` that no bridge gives."""
+    """Return the finite `readings` that no bridge gives."""
     values = sensor.unzeroed(readings)
     low, high = sensor.plausible_range
     first, *later = periods(sensor)

@@ -14,7 +14,7 @@ from twin.units import DAY, HOUR
 
 
 def slow_sensors(bridge: MonitoredBridge) -> list[Sensor]:
-    """Those that have daily rollups. The rest serve only the count of cycles."""
+    """Return the sensors that have daily rollups. The rest serve only the count of cycles."""
     return [sensor for sensor in bridge.sensors if sensor.rolled_up]
 
 

@@ -47,6 +47,7 @@ class _Elapsed:
 
 
 def open_file(source: SourceFile) -> TextTable | None:
+    """Return the file as a catman export, or None if it is not one."""
     if not any("HBM_CATMAN_DATAFILE" in line[:40].upper() for line in source.head[:10]):
         return None
     source.usual_code_page = True

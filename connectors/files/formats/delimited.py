@@ -32,13 +32,17 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def open_file(source: SourceFile) -> TextTable:
+    """Return any text file as a table. It is tried last, and raises InputError if there is none."""
     return TextTable(source, describe)
 
 
 def describe(
     source: SourceFile, lines: Sequence[str], format: str = "csv", title: int | None = None
 ) -> Layout:
-    """`title` is a line that is known to hold neither names nor readings."""
+    """Return the layout of a table that begins with `lines`.
+
+    `title` is a line that is known to hold neither names nor readings.
+    """
     top = "".join(lines[:20])[:4000]
     if len(_CONTROL.findall(top)) > 0.02 * len(top) or top.strip("\0").count("\0") > 0.2 * len(top):
         raise InputError("is not text, nor a binary format that can be read (TOB1, TDMS, xlsx)")

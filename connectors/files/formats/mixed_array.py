@@ -42,6 +42,7 @@ def _is_clutter(line: str) -> bool:
 
 
 def open_file(source: SourceFile) -> "MixedArrayFile | None":
+    """Return the file as a mixed-array file, or None if it is not one."""
     lines = [line for line in source.head if not _is_clutter(line)]
     if source.options.time_column or not any(
         re.match(r'[\s"]*\d{1,3}(\.0)?"?[,;\t]', n) for n in lines[:3]

@@ -32,6 +32,7 @@ class _Timing(NamedTuple):
 
 
 def open_file(source: SourceFile) -> "TdmsFile | None":
+    """Return the file as TDMS, or None if it is not."""
     if source.magic.startswith(b"TDSh"):
         raise InputError("is the index of a TDMS file; give the .tdms file itself")
     return TdmsFile(source) if source.magic.startswith(b"TDSm") else None

@@ -18,6 +18,7 @@ _RAW_CELL = re.compile(r'(?:^|,)("[^"]*"|[^,]*)')
 
 
 def open_file(source: SourceFile, format: str = "TOA5") -> LoggerFile | None:
+    """Return the file as TOA5, or as its relative `format`; None if it is not."""
     if (title := _signature_line(source.head, format)) is None:
         return None
     try:

@@ -6,4 +6,5 @@ from connectors.files.source import SourceFile
 
 
 def open_file(source: SourceFile) -> LoggerFile | None:
+    """Return the file as TOACI1, or None if it is not."""
     return toa5.open_file(source, "TOACI1")

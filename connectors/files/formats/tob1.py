@@ -29,6 +29,7 @@ _FP2_LARGEST = 7999
 
 
 def open_file(source: SourceFile) -> "Tob1File | None":
+    """Return the file as TOB1, or None if it is not."""
     if re.match(rb'"TOB[23]",', source.magic):
         raise InputError(
             "is a Campbell card file (TOB2 or TOB3); CardConvert makes TOB1 or TOA5 of it"

@@ -19,6 +19,7 @@ _UNITS = {"digit": "digits", "ohms": "ohm", "celsius": "degC", "hz": "Hz"}
 
 
 def open_file(source: SourceFile) -> LoggerFile | None:
+    """Return the file as a Worldsensing node's, or None if it is not one."""
     node = next((found for line in source.head[:30] if (found := _NODE.match(line))), None)
     if node is None or not any(re.search("date.and.time", line, re.I) for line in source.head[:30]):
         return None

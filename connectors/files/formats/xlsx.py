@@ -26,6 +26,7 @@ _PICTURES = re.compile(r"xl/(media|drawings|charts|worksheets|pivotCache)/|xl/ca
 
 
 def open_file(source: SourceFile) -> LoggerFile | None:
+    """Return a sheet of the workbook as a table, or None if the file is not a workbook."""
     if source.magic.startswith(_OLD_EXCEL):
         raise InputError("is an old or encrypted Excel file; save it as .xlsx without a password")
     if not source.magic.startswith(b"PK\x03\x04"):

@@ -26,10 +26,12 @@ _LINES_TRIED = 20
 
 
 def gaps_to_tabs(text: bytes) -> bytes:
+    """Return space-separated text with a tab for each gap between cells, and no margins."""
     return _GAP.sub(lambda found: found[1] or b"\t", _MARGIN.sub(b"", text))
 
 
 def split(line: str, separator: str) -> list[str]:
+    """Return a line's cells, without their quotes and surrounding spaces."""
     if separator == SPACE:
         line, separator = gaps_to_tabs(line.encode()).decode(), "\t"
     cells = line.split(separator)
@@ -42,7 +44,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def trimmed(cells: Sequence[str]) -> Sequence[str]:
-    """Without empty cells at the end."""
+    """Return the cells without any empty ones at the end."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1
@@ -61,6 +63,7 @@ def _kind_of(cell: str) -> Kind:
 
 
 def is_value(cell: str) -> bool:
+    """Return whether a cell holds something other than words or nothing."""
     return kind_of(cell) not in ("blank", "text")
 
 
@@ -78,7 +81,7 @@ def uncommented(line: str) -> str:
 
 
 def find_separator(lines: Sequence[str], given: str | None) -> str:
-    """The one that parts the lines into the most numbers and times."""
+    """Return the separator that parts the lines into the most numbers and times."""
     if given is not None:
         separator = NAMED_SEPARATORS.get(given.lower(), given)
         if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':

@@ -111,7 +111,7 @@ def _plain(cell: str) -> bytes:
 
 
 def time_kind(cell: str) -> Literal["date", "moment", "clock"] | None:
-    """By its shape alone: a date, a date with a time, or a time of day."""
+    """Return whether a cell's shape is that of a date, a date with a time, or a time of day."""
     fields = _fields_of(cell)
     if "day" in fields or "a" in fields:
         return "moment" if "hour" in fields else "date"
@@ -124,6 +124,7 @@ def lacks_year(cell: str) -> bool:
 
 
 def as_texts(cells: Iterable[str]) -> Texts:
+    """Return the cells as fixed-width bytes, in the form that `read_times` takes."""
     return np.array([_plain(cell[:LONGEST]) for cell in cells], f"S{LONGEST}")
 
 
@@ -136,6 +137,7 @@ def calendar_days(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
 
 
 def full_year(year: Ints) -> Ints:
+    """Return the years with a century added to those written with two digits."""
     return np.where(year < 100, year + np.where(year < _CENTURY_TURNS, 2000, 1900), year)
 
 
@@ -230,6 +232,7 @@ def read_times(
 
 
 def needs_order(cell: str) -> bool:
+    """Return whether reading a date depends on the order of its day, month and year."""
     return "a" in _fields_of(cell)
 
 
@@ -263,7 +266,7 @@ def find_date_order(
 
 
 def _possible_orders(cells: list[str], since: int | None) -> tuple[list[DateOrder], bool]:
-    """Those that read the most dates, and whether they all read them alike."""
+    """Return the orders that read the most dates, and whether they all read them alike."""
     texts = as_texts(cells)
     read = {order: read_times(texts, order, since=since) for order in get_args(DateOrder)}
     if any(len(_plain(cell)[_fields_of(cell).get("c", slice(0))]) != 2 for cell in cells):

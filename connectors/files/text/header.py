@@ -37,6 +37,7 @@ def find_header(rows: Sequence[Row], commented: Sequence[bool]) -> Header:
 
 
 def usual_width(rows: Sequence[Row]) -> int:
+    """Return the number of cells in a row of readings. Rows with more values count for more."""
     votes: Counter[int] = Counter()
     for row in rows:
         votes[len(row)] += count_values(row[:8])

@@ -52,6 +52,7 @@ def time_likeness(heading: str) -> int:
 
 
 def bare_unit(cell: str) -> str:
+    """Return a unit without its brackets, or "" for a dash."""
     unit = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
     return "" if unit == "-" else unit
 
@@ -74,7 +75,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def split_headings(headings: Sequence[str], units: Sequence[str]) -> tuple[list[str], list[str]]:
-    """A distinct name, and a unit or "", for each column."""
+    """Return a distinct name for each column, and its unit or ""."""
     headings, units = list(map(_clean, headings)), list(map(_clean, units))
     parts = [name_and_unit(heading) for heading in headings]
     stems = Counter(re.sub(r"\s*[\[(].*", "", heading[:_LONGEST]) for heading in headings)
@@ -94,7 +95,7 @@ def _clean(text: str) -> str:
 
 
 def distinct(names: Sequence[str]) -> list[str]:
-    """An empty name becomes `col 3`; a repeated one, `name (col 3)`."""
+    """Return unique names: an empty one becomes `col 3`, and a repeated one `name (col 3)`."""
     seen: dict[str, None] = {}
     for position, written in enumerate(names, 1):
         name = _clean(written) or f"col {position}"

@@ -54,6 +54,7 @@ class Layout:
 
 
 def rows_to_judge(width: int) -> int:
+    """Return how many rows of `width` cells are sampled to learn what the columns hold."""
     return min(max(_CELLS_JUDGED // max(width, 1), 20), 300)
 
 
@@ -88,6 +89,7 @@ def sample_table(
     headings: Sequence[str],
     units: Sequence[str],
 ) -> Sample:
+    """Return the first rows of `body` as cells, with the notation of their numbers."""
     check_width(width := len(headings))
     fewest = without_remarks(headings)
 

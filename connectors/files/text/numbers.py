@@ -36,6 +36,7 @@ def _bare(cell: str) -> str:
 
 
 def is_no_reading(cell: str) -> bool:
+    """Return whether a cell is one of the words that loggers write for a missing value."""
     return bool(_NO_READING.fullmatch(cell.strip()))
 
 
@@ -63,7 +64,7 @@ _POINT, _COMMA = Notation(".", True), Notation(",", True)
 
 
 def is_number(cell: str) -> bool:
-    """Under either decimal mark."""
+    """Return whether a cell is a number under either decimal mark."""
     if len(cell) <= _LONGEST and _MARKED.fullmatch(cell):
         return True
     value = _POINT.read(cell)

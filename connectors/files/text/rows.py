@@ -74,7 +74,7 @@ class Lines:
 
 
 def joined(cells: Sequence[str], separator: str) -> bytes:
-    """An ordinary line."""
+    """Return the cells as one line of quoted text, which the quick reader can take."""
     quoted = ('"' + cell.replace('"', '""') + '"' for cell in cells)
     return f"{separator.join(quoted)}\n".encode()
 

@@ -170,4 +170,5 @@ def _no_number(name: str, cell: str, notation: Notation) -> str:
 
 
 def shortened(cell: str) -> str:
+    """Return a cell in quotes, cut to a length that suits an error message."""
     return repr(cell if len(cell) <= 40 else f"{cell[:40]}…")

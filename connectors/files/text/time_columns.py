@@ -80,7 +80,7 @@ class Sample:
 
 
 def find_timebase(sample: Sample) -> tuple[Timebase, str]:
-    """The timebase, and its description."""
+    """Return how the table gives its times, and a description of that for the user."""
     options = sample.source.options
     if options.time_unit is not None and options.time_unit not in TIME_UNITS:
         raise InputError(f'time_unit "{options.time_unit}" must be one of {", ".join(TIME_UNITS)}')

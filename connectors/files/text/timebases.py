@@ -41,6 +41,7 @@ class Start(NamedTuple):
 
 
 def given_start(options: ReadOptions) -> Start | None:
+    """Return the `start` option in nanoseconds since 1970, or None if it is not given."""
     if options.start is None:
         return None
     try:
@@ -61,7 +62,7 @@ class Timebase(Protocol):
 
     @property
     def as_text(self) -> tuple[int, ...]:
-        """Those of its columns that hold no numbers."""
+        """Return the positions of its columns that hold text."""
 
     @property
     def relative(self) -> bool: ...
@@ -125,6 +126,7 @@ TIME_UNITS: Mapping[str, Count] = {
 
 
 def counted(numbers: Floats | Ints, count: Count, start: Start | None = None) -> Times:
+    """Return the stamps, in nanoseconds, of numbers that count from an epoch or from `start`."""
     origin = count.epoch or start or Start(0, zoned=False)
     with np.errstate(over="ignore"):
         elapsed = numbers * float(count.unit)

@@ -59,7 +59,7 @@ def add(
 
 
 def listed(connection: Connection, bridge_id: str) -> list[tuple[int, float, float]]:
-    """The id, the end of the readings and the time made, of each, oldest first."""
+    """Return each calibration's id, the end of its readings and when it was made, oldest first."""
     query = select(calibrations.c.id, calibrations.c.until, calibrations.c.made)
     query = query.where(calibrations.c.bridge == bridge_id).order_by(calibrations.c.id)
     return [(number, until, made) for number, until, made in connection.execute(query)]

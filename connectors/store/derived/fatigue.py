@@ -92,6 +92,7 @@ class Hour:
 
 
 def progress_of(connection: Connection, bridge_id: str) -> dict[str, Progress]:
+    """Return how far each gauge has been counted, by sensor id."""
     found = {}
     for row in connection.execute(select(fatigue_gauges).filter_by(bridge=bridge_id)):
         kept = json.loads(row.progress)

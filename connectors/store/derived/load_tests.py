@@ -69,7 +69,7 @@ class Attempt:
 
 
 def evidence(connection: Connection, bridge_id: str) -> list[LoadTestEvidence]:
-    """Of the tests that are not withdrawn, oldest first."""
+    """Return the evidence of the tests that are not withdrawn, oldest first."""
     query = select(load_tests).where(load_tests.c.bridge == bridge_id, ~load_tests.c.withdrawn)
     rows = connection.execute(query.order_by(load_tests.c.start, load_tests.c.test))
     return [_decoded(row.test, row.start, row.end, json.loads(row.evidence)) for row in rows]
@@ -78,7 +78,7 @@ def evidence(connection: Connection, bridge_id: str) -> list[LoadTestEvidence]:
 def summaries(
     connection: Connection, bridge_id: str | None = None, *, with_withdrawn: bool = False
 ) -> list[Summary]:
-    """Of one bridge or of all, oldest first."""
+    """Return the headline figures of one bridge's tests, or of every bridge's, oldest first."""
     query = select(*(load_tests.c[field.name] for field in fields(Summary)))
     if bridge_id is not None:
         query = query.where(load_tests.c.bridge == bridge_id)
@@ -89,12 +89,12 @@ def summaries(
 
 
 def save(connection: Connection, summary: Summary, found: LoadTestEvidence) -> None:
-    """In place of whatever the same test gave before."""
+    """Store a test's results in place of whatever the same test gave before."""
     upsert(connection, load_tests, asdict(summary) | {"evidence": _encoded(found)})
 
 
 def set_withdrawn(connection: Connection, bridge_id: str, test: str, withdrawn: bool) -> bool:
-    """False if there is no such test."""
+    """Withdraw a test or bring it back. Return False if there is no such test."""
     same = (load_tests.c.bridge == bridge_id) & (load_tests.c.test == test)
     return bool(
         connection.execute(update(load_tests).where(same).values(withdrawn=withdrawn)).rowcount
@@ -102,7 +102,7 @@ def set_withdrawn(connection: Connection, bridge_id: str, test: str, withdrawn: 
 
 
 def attempts(connection: Connection) -> dict[str, Attempt]:
-    """By the path of the test file."""
+    """Return the last attempt to run each test file, by its path."""
     rows = connection.execute(select(load_test_files))
     return {row.path: Attempt(row.version, row.error) for row in rows}
 

@@ -60,6 +60,7 @@ def latest(
 def keep(
     connection: Connection, bridge_id: str, kind: Kind, key: str, until: float, kept: Kept
 ) -> None:
+    """Store the latest result of a kind, made from the inputs `key` and readings up to `until`."""
     row = {"bridge": bridge_id, "kind": kind, "key": key, "until": until, "made": kept.made}
     upsert(connection, results, row | {"document": encode(kept.result)})
 
@@ -67,7 +68,7 @@ def keep(
 def keep_assessment(
     connection: Connection, assessment: Assessment, made: float, live: bool
 ) -> None:
-    """`live` is false for a run that stood in for another time."""
+    """Store a run's assessment. `live` is false for a run that stood in for another time."""
     bridge_id, as_of = assessment.bridge, assessment.as_of
     row = {"bridge": bridge_id, "document": encode(assessment)}
     latest = {"kind": "assessment", "key": "live" * live, "until": as_of, "made": made}
@@ -90,7 +91,7 @@ def run_times(connection: Connection) -> dict[str, float]:
 
 
 def history(connection: Connection, bridge_id: str, since: float = 0.0) -> Iterator[Assessment]:
-    """The last assessment of each UTC day that had a run, oldest first."""
+    """Yield the last assessment of each UTC day that had a run, oldest first."""
     days = daily_assessments.c
     query = select(days.document).where(days.bridge == bridge_id, days.day >= int(since // 86400))
     for document in connection.scalars(query.order_by(days.day)):

@@ -41,6 +41,7 @@ class Progress(NamedTuple):
 
 
 def progress(connection: Connection, bridge_id: str) -> dict[str, Progress]:
+    """Return how far each sensor has been rolled up, by its id."""
     rows = connection.execute(select(rollup_progress).where(rollup_progress.c.bridge == bridge_id))
     return {sensor: Progress(*rest) for _, sensor, *rest in rows}
 
@@ -48,7 +49,7 @@ def progress(connection: Connection, bridge_id: str) -> dict[str, Progress]:
 def read(
     connection: Connection, bridge_id: str, sensor_ids: Iterable[str], first_day: int, end_day: int
 ) -> dict[str, np.ndarray]:
-    """By sensor, the entries of the days that have readings."""
+    """Return the rollups of the days that have readings, by sensor id. Days count from 1970."""
     entries: dict[str, list[bytes]] = {sensor_id: [] for sensor_id in sensor_ids}
     query = (
         select(rollups.c.sensor, rollups.c.entry)
@@ -67,7 +68,7 @@ def write(
     keys: Mapping[str, str],
     entries: Mapping[str, np.ndarray],
 ) -> None:
-    """By sensor, in place of any entries for the same days."""
+    """Store each sensor's entries in place of any for the same days."""
     rows = (
         {"bridge": bridge_id, "sensor": sensor_id, "day": day, "entry": entry.tobytes()}
         for sensor_id, some in entries.items()
@@ -86,6 +87,7 @@ def write(
 
 
 def forget(connection: Connection, bridge_id: str, sensor_id: str) -> None:
+    """Delete a sensor's rollups and progress, so that they are made again from its readings."""
     for table in (rollups, rollup_progress):
         connection.execute(
             delete(table).where(table.c.bridge == bridge_id, table.c.sensor == sensor_id)

@@ -22,6 +22,7 @@ _OLDEST, _NEWEST = (int(np.datetime64(year, "ns").astype(np.int64)) for year in 
 
 
 def check(bridge: MonitoredBridge, batch: Batch, origin: Origin) -> None:
+    """Raise InputError if the batch as a whole cannot be stored under this bridge file."""
     if batch.clock == "relative":
         raise InputError(
             "its times count from the start of the record, which it does not give; say when that "
@@ -49,24 +50,27 @@ def _limit() -> int:
 
 
 def impossible(stamps: Ints, clock: LoggerClock) -> Mask:
+    """Return which stamps (ns) are too early or too far in the future to be a reading's."""
     outside = (stamps < _OLDEST) | (stamps > _NEWEST)
     times = clock.to_utc(np.where(outside, 0, stamps))
     return outside | (times < _OLDEST) | (times > _limit())
 
 
 def ahead_warning(times: Ints) -> list[str]:
+    """Return a warning if any time (ns) is over a day ahead, and otherwise an empty list."""
     if times.max() <= time.time_ns() + DAY_NS:
         return []
     return ["some readings are dated in the future; check the logger's clock and the date order"]
 
 
 def why_impossible(stamp: int) -> str:
+    """Return the reason, for the user, why a stamp (ns) is `impossible`."""
     fault = "before 1900" if stamp < 0 else f"more than {FUTURE_DAYS} days in the future"
     return f"{fault}; a wrong clock is mended by [[loggers.clock]]"
 
 
 def as_refusals(rows: Batch, why: Callable[[int], str]) -> Iterator[Refusal]:
-    """As small CSV files, which can be replayed once the clock has been corrected.
+    """Yield the rows as small CSV files, to be replayed once the clock has been corrected.
 
     `why` says what is wrong with a stamp.
     """
@@ -85,7 +89,7 @@ def as_refusals(rows: Batch, why: Callable[[int], str]) -> Iterator[Refusal]:
 
 
 def from_refusal(content: bytes, station: str) -> Batch:
-    """The rows that `as_refusals` wrote."""
+    """Return the rows that `as_refusals` wrote."""
     (_, *names), (_, *units), *rows = csv.reader(io.StringIO(content.decode(), newline=""))
     times, *columns = zip(*rows, strict=True)
     return Batch(

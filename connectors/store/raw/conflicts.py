@@ -51,6 +51,7 @@ def record(
 def listed(
     connection: Connection, bridge_id: str | None = None, *, accepted_too: bool = False
 ) -> list[Conflict]:
+    """Return the conflicts not yet accepted, or all of them, by bridge and then by time."""
     columns = [(conflicts if name in conflicts.c else series).c[name] for name in Conflict._fields]
     query = select(*columns).join_from(conflicts, series, series.c.id == conflicts.c.series)
     if bridge_id is not None:

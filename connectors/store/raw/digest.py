@@ -54,5 +54,5 @@ def _what_converts(bridge: MonitoredBridge, sensor: Sensor) -> list[object]:
 
 
 def reading_digest_key(bridge: MonitoredBridge, sensor: Sensor) -> str:
-    """Changes when an edit of the bridge file can change the sensor's converted values."""
+    """Return a key that changes with any edit that can change the sensor's converted values."""
     return hashlib.sha256(repr(_what_converts(bridge, sensor)).encode()).hexdigest()[:32]

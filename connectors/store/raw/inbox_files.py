@@ -11,6 +11,7 @@ from connectors.store.tables import inbox_files
 
 
 def states(connection: Connection) -> dict[str, dict[str, Any]]:
+    """Return what was last remembered of each file, by its path."""
     return {path: json.loads(state) for path, state in connection.execute(select(inbox_files))}
 
 

@@ -36,7 +36,7 @@ def _items(regrouped: bytes, dtype: str) -> Ints:
 
 
 def pack(stamps: Ints, values: Floats) -> bytes:
-    """`stamps` increase, and `values` are finite."""
+    """Return a block of waveform as bytes. `stamps` must increase, and `values` be finite."""
     steps = np.diff(stamps)
     step = int(steps[0]) if len(steps) and (steps == steps[0]).all() else 0
     places = _decimal_places(values)
@@ -57,6 +57,7 @@ def inflated(packed: bytes) -> bytes:
 
 
 def unpack(packed: bytes, first_stamp: int, count: int) -> tuple[Ints, Floats]:
+    """Return the stamps, in nanoseconds, and the values that `pack` was given."""
     step, places = _HEADER.unpack_from(packed)
     body = inflated(packed)
     if places == _DOUBLES:

@@ -68,6 +68,7 @@ _DELETE_ROW = delete(readings).where(
 
 
 def make(series: int, stamps: Ints, folds: Any, outranked: Any, values: Any) -> Records:
+    """Return records of one series. A single value serves for a whole column."""
     records = np.empty(len(stamps), RECORD)
     for name, column in zip(
         RECORD.names or (), (series, stamps, folds, outranked, values), strict=True
@@ -77,12 +78,14 @@ def make(series: int, stamps: Ints, folds: Any, outranked: Any, values: Any) -> 
 
 
 def together(parts: list[Records]) -> Records:
+    """Return the parts as one array of records, in the order given."""
     if len(parts) == 1:
         return parts[0]
     return np.concatenate([part.view(_WHOLE) for part in (_NONE, *parts)]).view(RECORD)
 
 
 def chosen(records: Records, keep: Mask) -> Records:
+    """Return the records for which `keep` is true."""
     return records if keep.all() else records.view(_WHOLE)[keep].view(RECORD)
 
 
@@ -99,6 +102,7 @@ def _bounds(series: int, first: int, end: int) -> dict[str, int]:
 
 
 def unpacked(block: Any) -> Records:
+    """Return the records in one stored block of waveform."""
     stamps, values = unpack(block.samples, block.first_stamp, block._mapping["count"])
     return make(block.series, stamps, block.fold, block.outranked, values)
 
@@ -152,7 +156,7 @@ def _insert_sql(rows: int, mark: str) -> str:
 
 
 def add_rows(connection: Connection, records: Records) -> None:
-    """Many rows to a statement take half the time of one row to each."""
+    """Store records as rows. Many to a statement take half the time of one to each."""
     mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
     for start in range(0, len(records), 256 * _ROWS_PER_INSERT):
         part = records[start : start + 256 * _ROWS_PER_INSERT]
@@ -187,7 +191,7 @@ def _blocks(records: Records) -> Iterator[dict[str, Any]]:
 
 
 def add_blocks(connection: Connection, records: Records) -> None:
-    """`records` are of one series."""
+    """Store records, which must be of one series, as blocks of waveform."""
     kinds = records["fold"] * 2 + records["outranked"]
     for kind in np.flatnonzero(np.bincount(kinds)).tolist():
         alike = chosen(records, kinds == kind)
@@ -225,5 +229,6 @@ def remove(connection: Connection, records: Records) -> Mask:
 
 
 def add(connection: Connection, records: Records, in_blocks: Mask) -> None:
+    """Store the records marked `in_blocks` as waveform, and the others as rows."""
     add_rows(connection, records[~in_blocks])
     add_blocks(connection, records[in_blocks])

@@ -145,11 +145,12 @@ def commonest(connection: Connection) -> Cause | None:
 
 
 def forget_dropped(connection: Connection) -> None:
+    """Reset the count of refusals that were dropped to make room."""
     watermarks.forget(connection, [_DROPPED])
 
 
 def listed(connection: Connection, bridge_id: str | None = None) -> list[HeldRefusal]:
-    """Oldest first."""
+    """Return what is in the holding area, oldest first."""
     query = select(refusals).order_by(refusals.c.id)
     if bridge_id is not None:
         query = query.where(refusals.c.bridge == bridge_id)
@@ -169,11 +170,12 @@ def discard(connection: Connection, number: int) -> None:
 
 
 def discard_file(connection: Connection, source: str) -> None:
+    """Delete all that was refused from the file `source`."""
     named = (refusals.c.kind == "file", refusals.c.source == source)
     connection.execute(delete(refusals).where(*named))
 
 
 def give_reason(connection: Connection, number: int, reason: str) -> None:
-    """Why it was refused again."""
+    """Record why a refusal was refused again."""
     query = update(refusals).where(refusals.c.id == number)
     connection.execute(query.values(reason=storable(reason)))

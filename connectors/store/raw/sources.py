@@ -84,15 +84,17 @@ class StoredSeries:
 
 
 def channels_of(sensor: Sensor) -> set[str]:
-    """Its channels at any time, replacements included."""
+    """Return the channels that a sensor has had at any time, replacements included."""
     return {*sensor.channels, *(change.channel for change in sensor.changes if change.channel)}
 
 
 def named_logger(bridge: MonitoredBridge, name: str | None) -> Logger | None:
+    """Return the `[[loggers]]` entry that goes by `name`, or None."""
     return next((logger for logger in bridge.loggers if name in logger.names), None)
 
 
 def origin_of(bridge: MonitoredBridge, arrival: Arrival) -> Origin:
+    """Return the logger and clock that the bridge file gives to readings that arrived so."""
     name = arrival.logger or arrival.station
     claimant = named_logger(bridge, name)
     logger = claimant or UNDECLARED
@@ -122,6 +124,7 @@ def distinct(one: Origin, other: Origin) -> bool:
 
 
 def unit_problem(sensor: Sensor, origin: Origin, column: str, unit: str) -> str | None:
+    """Return a message if a column's unit contradicts the sensor's `reading`, or else None."""
     if canonical_unit(origin.true_unit(column, unit)) in (None, sensor.reading):
         return None
     return (
@@ -138,6 +141,7 @@ def may_differ(source: StoredSeries, origin: Origin, column: str) -> bool:
 
 
 def mixing_problem(sensor: Sensor, sources: Collection[StoredSeries]) -> str | None:
+    """Return a message if series that may be different gauges would be read as one, or None."""
     for one, other in permutations(sources, 2):
         together = one.first <= other.last and other.first <= one.last
         respelt = one.origin.spelt(one.column) != one.column

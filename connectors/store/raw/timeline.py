@@ -55,11 +55,12 @@ def held(connection: Connection, sources: Sequence[StoredSeries], ranges: Sequen
 def samples(
     connection: Connection, sources: Sequence[StoredSeries], start: int, end: int
 ) -> Samples:
+    """Return the readings that count from `start` up to `end`, in nanoseconds of corrected UTC."""
     return held(connection, sources, [(start, end)]).standing()
 
 
 def outer_bounds(sources: Sequence[StoredSeries]) -> Range | None:
-    """Times at or before the first record, and at or after the last."""
+    """Return times (ns) at or before the first record, and at or after the last."""
     pieces = [p for s in sources for p in s.origin.clock.pieces(s.first, s.last, s.beginning)]
     if not pieces:
         return None

@@ -19,12 +19,13 @@ _ADVICE = (
 
 
 def newest_first(stamps: Ints) -> bool:
+    """Return whether the rows were written in reverse order of time."""
     steps = np.diff(stamps)
     return bool((steps < 0).sum() > max(1, 4 * (steps > 0).sum()))
 
 
 def copied_rows(batch: Batch) -> Mask:
-    """Rows with the stamp and values of the row before."""
+    """Return which rows have the stamp and values of the row before."""
     copies = np.append(False, np.diff(batch.stamps) == 0)
     if (rows := np.flatnonzero(copies)).size:
         for column in batch.values.values():
@@ -72,11 +73,12 @@ def is_second_pass(
 
 
 def behind(times: Ints) -> Mask:
-    """Rows that are dated before one written earlier."""
+    """Return which rows are dated before one written earlier."""
     return times < np.maximum.accumulate(times)
 
 
 def warnings(stamps: Ints, folds: Mask, times: Ints, clock: LoggerClock) -> list[str]:
+    """Return a sentence for each sign that the logger's clock is not as the file declares."""
     found = []
     skipped = clock.skips(stamps)
     if skipped.any():
