@@ -31,7 +31,7 @@ from tests.flows.monitoring.support import (
 )
 from tests.flows.service.assessments import events
 from tests.postgres import database_url  # noqa: F401
-from twin.line import uncracked
+from twin.line import girder_line
 from twin.monitoring import archive as reviews
 from twin.units import DAY, HOUR
 
@@ -112,8 +112,8 @@ def test_a_routine_run_analyses_nothing(site, monkeypatch):
     store(site, simulated(NOW, NOW + HOUR))
     for module, name in (
         (reviews, "review"),
-        (uncracked, "analyse"),
-        (uncracked, "ElasticMember"),
+        (girder_line, "analyse"),
+        (girder_line, "ElasticMember"),
     ):
         monkeypatch.delattr(module, name)
     assert monitor(site, ID, NOW + HOUR).status == "ok"
