@@ -1,9 +1,10 @@
 """Sensors' values from the batches that carried them, which spares reading each one back."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,18 +14,29 @@ from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.sensing.conversion import Converter, Period, Zero
 from twin.sensing.samples import Samples
+from twin.units import HOUR_NS
 
-_ZEROS_KEPT_S = 3600.0  # a backfill can change a zero, which the scheduled run sees at once
+_KEPT_S = 3600.0  # a backfill can change what is remembered, which the scheduled run sees at once
+_MOST_RECALLED = 10_000  # readings of a fast gauge
+
+
+class _Span(NamedTuple):
+    """A sensor's readings from the last before `first` up to `end`."""
+
+    first: int
+    end: int
+    samples: Samples
 
 
 @dataclass
-class _Zeros:
+class _Remembered:
     bridge: MonitoredBridge
     since: float = field(default_factory=time.monotonic)
-    found: dict[tuple[str, int], Zero | None] = field(default_factory=dict)
+    zeros: dict[tuple[str, int], Zero | None] = field(default_factory=dict)
+    spans: dict[str, _Span] = field(default_factory=dict)  # by sensor
 
 
-_ZEROS: dict[tuple[Path, str], _Zeros] = {}  # by site and bridge
+_REMEMBERED: dict[tuple[Path, str], _Remembered] = {}  # by site and bridge
 
 
 class Carried(Converter):
@@ -33,11 +45,11 @@ class Carried(Converter):
     def __init__(self, site: Path, stored: StoredReadings, batches: Sequence[Batch]) -> None:
         super().__init__(stored.bridge, self)
         self._stored, self._batches = stored, batches
-        kept = _ZEROS.get((site, self.bridge.id))
-        is_old = kept is None or time.monotonic() - kept.since > _ZEROS_KEPT_S
+        kept = _REMEMBERED.get((site, self.bridge.id))
+        is_old = kept is None or time.monotonic() - kept.since > _KEPT_S
         if kept is None or is_old or kept.bridge is not self.bridge:
-            kept = _ZEROS[site, self.bridge.id] = _Zeros(self.bridge)
-        self._kept = kept.found
+            kept = _REMEMBERED[site, self.bridge.id] = _Remembered(self.bridge)
+        self._zeros_kept, self._spans = kept.zeros, kept.spans
 
     def values(self, sensor: Sensor) -> Samples | None:
         """Return a sensor's values, or None if the batches alone do not give them all."""
@@ -47,11 +59,27 @@ class Carried(Converter):
         carried = self.between(sensor, sensor.channels[0], -(2**63), 2**63 - 1)
         return samples if len(samples) == len(carried) > 0 else None
 
+    def recalled(
+        self, sensor: Sensor, read: Callable[[int, int], Samples], carried: Samples, age: int
+    ) -> Samples:
+        """Return the earlier readings that are `age` nanoseconds older than the carried ones.
+
+        The store is read up to an hour further than is needed, which serves the next messages.
+        """
+        oldest, newest = int(carried.times[0]), int(carried.times[-1])
+        first, last = oldest - age, newest - age
+        span = self._spans.get(sensor.id)
+        if span is None or first < span.first or last >= span.end:
+            spacing = (newest - oldest) // (len(carried) - 1) if len(carried) > 1 else HOUR_NS
+            end = min(last + min(HOUR_NS, _MOST_RECALLED * spacing), newest) + 1
+            span = self._spans[sensor.id] = _Span(first, end, read(first, end))
+        return span.samples[: int(span.samples.times.searchsorted(oldest))]
+
     def zero(self, period: Period) -> Zero | None:
         key = period.sensor.id, period.start
-        if self._kept.get(key) is None:
-            self._kept[key] = self._stored.converter.zero(period)
-        return self._kept[key]
+        if self._zeros_kept.get(key) is None:
+            self._zeros_kept[key] = self._stored.converter.zero(period)
+        return self._zeros_kept[key]
 
     def between(self, sensor: Sensor, channel: str, start: int, end: int) -> Samples:
         samples = Samples.joined(

@@ -1,7 +1,7 @@
 """Whether readings that have just been stored should not wait for the next scheduled run."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -11,12 +11,15 @@ from connectors.store.alerts import read_alerts
 from connectors.store.raw.sources import channels_of
 from flows.ingest.carried import Carried
 from flows.site import Site
+from twin.alerts.alert import Alert, Cause
+from twin.alerts.findings import material_step
+from twin.alerts.lifecycle import materially_worse
 from twin.bridge import MonitoredBridge
 from twin.bridge.loggers import caseless
 from twin.bridge.sensors import Sensor
 from twin.checks.registry import urgent_parts
 from twin.checks.urgency import Arrived
-from twin.sensing.conversion import nanoseconds
+from twin.sensing.conversion import LATEST, nanoseconds
 from twin.sensing.samples import Samples
 
 
@@ -27,8 +30,8 @@ def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
     fresh = [batch for batch in batches if len(batch.stamps) and batch.stamps.max() > fresh_from]
     carried = [(batch, _channels(bridge, batch)) for batch in fresh]
     watched = [
-        (check, urgency, sensor, own)
-        for urgency, check in urgent_parts().items()
+        (urgency, sensor, own)
+        for urgency in urgent_parts()
         for sensor in urgency.watched(bridge)
         if (own := [batch for batch, channels in carried if channels & channels_of(sensor)])
     ]
@@ -36,13 +39,20 @@ def is_urgent(site: Site, bridge_id: str, batches: Sequence[Batch]) -> bool:
         return False
     with site.store.read() as connection:
         stored = readings.StoredReadings(connection, bridge, whole_bridge=len(watched) > 1)
-        new = Carried(site.folder, stored, fresh)
-        for check, urgency, sensor, own in watched:
+        new, alerts = Carried(site.folder, stored, fresh), read_alerts(connection, bridge_id)
+        critical = {alert.cause: alert for alert in alerts if alert.severity == "critical"}
+        for urgency, sensor, own in watched:
             with suppress(readings.AmbiguousSource):  # which the scheduled run reports
-                start = max(_first_time(stored, sensor, own), fresh_from)
-                read, values = partial(_plausible, stored, sensor), partial(new.values, sensor)
-                arrived = Arrived(bridge, start, read, values)
-                if urgency.is_urgent(sensor, arrived) and not _is_known(stored, check, sensor):
+                read = partial(_plausible, stored, sensor)
+                arrived = Arrived(
+                    bridge,
+                    start=max(_first_time(stored, sensor, own), fresh_from),
+                    read=read,
+                    carried=partial(new.values, sensor),
+                    recalled=partial(new.recalled, sensor, read),
+                    news_margin=partial(_news_margin, critical, sensor),
+                )
+                if urgency.is_urgent(sensor, arrived):
                     return True
     return False
 
@@ -63,23 +73,27 @@ def _first_time(stored: readings.StoredReadings, sensor: Sensor, batches: Sequen
     return min(times, default=min(int(batch.stamps.min()) for batch in batches))
 
 
-def _plausible(stored: readings.StoredReadings, sensor: Sensor, start: int) -> Samples:
+def _plausible(
+    stored: readings.StoredReadings, sensor: Sensor, start: int, end: int = LATEST
+) -> Samples:
     """The plausible readings from the last before `start`, if there is a recent one."""
     low, high = sensor.plausible_range
     earlier = readings.last_time(stored.connection, stored.bridge, sensor, start)
-    samples = stored.converter.convert(sensor, earlier or start)
+    samples = stored.converter.convert(sensor, earlier or start, end)
     is_plausible = (samples.values >= low) & (samples.values <= high)
     if earlier and not is_plausible[:1].all():
         stale_after = nanoseconds(stored.bridge.monitoring.stale_after)
-        samples = stored.converter.convert(sensor, earlier - stale_after)
+        samples = stored.converter.convert(sensor, earlier - stale_after, end)
         is_plausible = (samples.values >= low) & (samples.values <= high)
     samples = samples[is_plausible]
     return samples[max(int(samples.times.searchsorted(start)) - 1, 0) :]
 
 
-def _is_known(stored: readings.StoredReadings, check: str, sensor: Sensor) -> bool:
-    """A gauge that hovers at a limit whose critical alert is open asks for no further runs."""
-    return any(
-        (alert.check, alert.location, alert.severity) == (check, sensor.id, "critical")
-        for alert in read_alerts(stored.connection, stored.bridge.id)
-    )
+def _news_margin(
+    critical: Mapping[Cause, Alert], sensor: Sensor, check: str, location: str, limit: float
+) -> float:
+    """A gauge whose critical alert is open asks for a run only as it materially worsens."""
+    if (alert := critical.get(("structure", check, location))) is None:
+        return 0.0
+    excess = (alert.excess or 0.0) * sensor.quantity.size
+    return materially_worse(excess, material_step(check, limit))

@@ -72,6 +72,11 @@ def verdicts(assessment: Assessment, alerted: Iterable[Cause] = ()) -> Verdicts:
     return Verdicts(tuple(by_cause.values()), frozenset(well), frozenset(barely_well), unheard)
 
 
+def material_step(check: str, limit: float) -> float:
+    """Return by how much a figure must worsen to matter, in the unit of its limit."""
+    return _MATERIAL_SHARES.get(check, _MATERIAL_SHARE) * abs(limit)
+
+
 def _structural_fault(result: CheckResult, severity: Severity) -> Finding:
     cause: Cause = ("structure", result.check, result.location)
     finding = Finding(*cause, severity, result.reason, result.advice, result.since)
@@ -82,7 +87,7 @@ def _structural_fault(result: CheckResult, severity: Severity) -> Finding:
         return replace(finding, excess=abs(result.value), step=_MATERIAL_SHARE * abs(result.value))
     if not is_past:
         return finding
-    step = _MATERIAL_SHARES.get(result.check, _MATERIAL_SHARE) * abs(result.limit)
+    step = material_step(result.check, result.limit)
     if result.low is not None and result.high is not None:
         step = max(step, _SHARE_OF_INTERVAL * (result.high - result.low))
     excess = abs(result.value - result.limit)

@@ -80,6 +80,11 @@ def resolve(alert: Alert, who: str, now: float, note: str = "") -> Change:
     return Change(resolved, Event(now, "resolved", who, note))
 
 
+def materially_worse(excess: float, step: float) -> float:
+    """Return the excess over a limit beyond which `excess` has materially worsened."""
+    return excess + max(step, _MATERIAL_GROWTH * excess)
+
+
 def _open(bridge: str, finding: Finding, now: float) -> Change:
     alert = Alert(
         0,
@@ -194,7 +199,7 @@ def _follow(before: Alert, finding: Finding, now: float) -> Alert:
 def _is_materially_above(excess: float | None, other: float | None, step: float) -> bool:
     if excess is None or other is None:
         return False
-    return excess - other > max(step, _MATERIAL_GROWTH * other)
+    return excess > materially_worse(other, step)
 
 
 def _note(finding: Finding) -> str:

@@ -235,9 +235,9 @@ def order(check: str) -> int:
     return _ORDER.get(check, len(_ORDER))
 
 
-def urgent_parts() -> dict[Urgency, str]:
-    """Return each urgent part once, with the last check that names it."""
-    return {each.urgent: check for check, each in CHECKS.items() if each.urgent}
+def urgent_parts() -> list[Urgency]:
+    """Return each urgent part once, though several checks may name it."""
+    return list(dict.fromkeys(each.urgent for each in CHECKS.values() if each.urgent))
 
 
 def run_checks(situation: Situation, without: Collection[str] = ()) -> tuple[CheckResult, ...]:

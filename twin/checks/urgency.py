@@ -5,6 +5,7 @@ Each test errs towards a run, which then judges the readings in full.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from twin.bridge.sensors.limits import Threshold
 from twin.calibration.load_cells import SUDDEN
 from twin.checks.movement import is_past_limit
 from twin.checks.passages import figures, is_past, lasting
+from twin.checks.sensor_limits import CHECK as SENSOR_LIMIT
 from twin.sensing.conversion import nanoseconds
 from twin.sensing.samples import Samples
 
@@ -32,6 +34,9 @@ class Arrived:
     start: int  # of the first
     read: Callable[[int], Samples]  # the plausible ones, from the last before a time to the newest
     carried: Callable[[], Samples | None]  # the new ones alone, if they can be had without reading
+    recalled: Callable[[Samples, int], Samples]  # those that are so much older than the carried
+    # For a check, location and limit: how far past it a figure must be to be news, all in SI.
+    news_margin: Callable[[str, str, float], float]
 
     def begins(self, times: np.ndarray, flags: Mask) -> bool:
         """Whether a new reading is flagged where the one before it was not."""
@@ -65,11 +70,21 @@ def _movement_gauges(bridge: MonitoredBridge) -> list[Sensor]:
 def _has_moved(gauge: Sensor, arrived: Arrived) -> bool:
     assert isinstance(gauge, JointGauge | SlipGauge)
     samples = arrived.read(arrived.start)
-    return arrived.begins(samples.times, is_past_limit(arrived.bridge, gauge, samples.values))
+    check, location = gauge.subject
+    limit = getattr(arrived.bridge.limits, check.replace("-", "_"))
+    margin = arrived.news_margin(check, location, limit)
+    beyond = samples.values - np.clip(samples.values, -margin, margin)
+    return arrived.begins(samples.times, is_past_limit(arrived.bridge, gauge, beyond))
 
 
-def _critical_limits(sensor: Sensor) -> list[Threshold]:
-    return [limit for limit in sensor.thresholds if limit.severity == "critical"]
+def _critical_limits(sensor: Sensor, arrived: Arrived) -> list[Threshold]:
+    """While its critical alert is open, each limit is moved out to where it would be news."""
+    margin = partial(arrived.news_margin, SENSOR_LIMIT, sensor.id)
+    return [
+        limit._replace(value=limit.value + limit.sign * margin(limit.value))
+        for limit in sensor.thresholds
+        if limit.severity == "critical"
+    ]
 
 
 def _limited(bridge: MonitoredBridge) -> list[Sensor]:
@@ -77,12 +92,12 @@ def _limited(bridge: MonitoredBridge) -> list[Sensor]:
 
 
 def _has_passed(sensor: Sensor, arrived: Arrived) -> bool:
-    limits = _critical_limits(sensor)
+    limits = _critical_limits(sensor, arrived)
     if sensor.oscillates:
         waveform = arrived.read(arrived.start - nanoseconds(_MEAN_OVER))
         return any(_vibrates_past(limit, waveform, arrived.start) for limit in limits)
-    carried = None if any(limit.side == "rate" for limit in limits) else arrived.carried()
-    if carried and not any(is_past(limit, carried).any() for limit in limits):
+    carried = arrived.carried()
+    if carried and not any(_may_pass(sensor, limit, carried, arrived) for limit in limits):
         return False
     if not len(recent := arrived.read(arrived.start)):
         return False
@@ -97,6 +112,15 @@ def _has_passed(sensor: Sensor, arrived: Arrived) -> bool:
         if arrived.begins(series.times, lasting(limit, series)[0]):
             return True
     return False
+
+
+def _may_pass(sensor: Sensor, limit: Threshold, carried: Samples, arrived: Arrived) -> bool:
+    """The quick test, which leaves out persistence and seldom has to read the store."""
+    samples = carried
+    if limit.side == "rate":
+        samples = Samples.joined([arrived.recalled(carried, nanoseconds(limit.period)), carried])
+    series = figures(sensor, limit, samples)
+    return bool((is_past(limit, series) & (series.times >= carried.times[0])).any())
 
 
 def _vibrates_past(limit: Threshold, waveform: Samples, start: int) -> bool:

@@ -226,3 +226,31 @@ def test_readings_that_are_clear_of_their_limits_are_not_read_back(tmp_path, mon
         assert not is_urgent(site, ID, [batch([1], [3099])])
     store(site, [new := batch([1], [3101])])
     assert is_urgent(site, ID, [new])
+
+
+def test_a_rate_is_watched_without_reading_the_store_for_each_message(tmp_path, monkeypatch):
+    days, values = quiet(2, noise=0)
+    values[days > 1 + 2.5 * READING] = -0.15  # a day before the fourth message
+    text = sensor("tiltmeter", "deg", '{ critical = { rate = "0.2 deg per day" } }')
+    site = pier(tmp_path, text, batch(days, values))
+    monkeypatch.setattr(time, "time", lambda: day(2.1))
+    messages = [batch([2 + number * READING], [0.1]) for number in range(4)]
+    store(site, messages)
+    assert not is_urgent(site, ID, messages[:1])
+    with monkeypatch.context() as without_reading:
+        without_reading.delattr(timeline, "samples")
+        assert not any(is_urgent(site, ID, [message]) for message in messages[1:3])
+    assert is_urgent(site, ID, messages[3:])
+
+
+def test_past_an_open_alert_only_what_is_materially_worse_is_urgent(tmp_path, monkeypatch):
+    days, values = quiet(1)
+    values[-1] = 0.35
+    site = pier(tmp_path, TILT, batch(days, values))
+    monkeypatch.setattr(time, "time", lambda: day(1.1))
+    assert limit(monitor(site, ID)).status == "critical"
+    urgent = []
+    for number, value in enumerate([0.29, 0.36, 0.42, 0.43]):  # a step is 25% of 0.3 deg
+        store(site, [new := batch([1 + number * READING], [value])])
+        urgent += [value] if is_urgent(site, ID, [new]) else []
+    assert urgent == [0.43]
