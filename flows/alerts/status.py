@@ -116,6 +116,17 @@ def note_accepted_file(connection: Connection, site: Site, bridge: MonitoredBrid
     watermarks.put(connection, {_ACCEPTED + bridge.id: version})
 
 
+def edited_since_run(site: Site) -> dict[str, bool]:
+    """Return, for each bridge whose last run noted its file's version, whether that has changed."""
+    with site.store.read() as connection:
+        accepted = watermarks.starting_with(connection, _ACCEPTED)
+    return {
+        bridge_id: len(files) > 1 or accepted[_ACCEPTED + bridge_id] != _version(files[0])
+        for bridge_id, files in site.files().items()
+        if _ACCEPTED + bridge_id in accepted
+    }
+
+
 def _is_accepted(connection: Connection, file: BridgeFile) -> bool:
     if (accepted := watermarks.get(connection, _ACCEPTED + file.id)) is not None:
         return accepted == _version(file)

@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from connectors.store import watermarks
 from connectors.toml_file import read_toml
 from flows.alerts.alerting import RUN_FAILED, clear_service_alert, read_alerts
-from flows.site import Site, edited_at
+from flows.alerts.status import edited_since_run
+from flows.site import Site, edited_at, file_version
 from twin.bridge.limits import Monitoring
 from twin.errors import InputError
 
@@ -40,13 +41,15 @@ def due_bridges(site: Site, last_runs: Mapping[str, float], now: float) -> list[
     failed = {alert.bridge for alert in read_alerts(site) if alert.check == RUN_FAILED}
     for gone in failed.difference(bridge_ids):  # a broken file goes by its name until it is mended
         clear_service_alert(site, gone, RUN_FAILED)
+    edited = edited_since_run(site)
     slack = tick(site) / 2  # else every interval would be rounded up by a tick
 
     def is_due(bridge_id: str) -> bool:
         timing, last = timings.get(bridge_id), last_runs.get(bridge_id)
         if timing is None or last is None or bridge_id in failed or last > now + slack:
             return True
-        return now - last >= timing.interval - slack or last < timing.edited <= now
+        is_edited = edited.get(bridge_id, last < timing.edited)  # release 0.1.0 noted no version
+        return is_edited or now - last >= timing.interval - slack
 
     return sorted(filter(is_due, bridge_ids), key=lambda bridge_id: last_runs.get(bridge_id, 0))
 
@@ -83,15 +86,15 @@ def _timings(site: Site) -> list[_Timing]:
     timings = []
     for path in (site.folder / "bridges").glob("[!.]*.toml"):
         try:
-            timings.append(_timing(path, edited_at(path)))
+            timings.append(_timing(path, file_version(path)))
         except (OSError, InputError, ValidationError):
             continue  # its run will say what is wrong
     return timings
 
 
 @lru_cache(maxsize=16384)
-def _timing(path: Path, edited: float) -> _Timing:
+def _timing(path: Path, _version: tuple[int, ...] | None) -> _Timing:
     """Only one table is validated, since a fleet's files are all read at every tick."""
     document = read_toml(path)
     monitoring = Monitoring.model_validate(document.get("monitoring", {}))
-    return _Timing(str(document.get("id")), monitoring.interval, edited)
+    return _Timing(str(document.get("id")), monitoring.interval, edited_at(path))

@@ -1,4 +1,5 @@
 import os
+import time
 
 import pytest
 
@@ -6,10 +7,11 @@ from connectors.store import outbox
 from flows.alerts.alerting import RUN_FAILED, raise_service_alert, read_alerts
 from flows.alerts.notifying import deliver
 from flows.monitor import schedule
-from flows.monitoring import last_run_times
+from flows.monitoring import last_run_times, monitor
 from flows.orchestration.batches import retrying
 from flows.reports.owner_report import send_owner_report
 from flows.service.watchdog import Watchdog
+from tests.flows.sensors_alone.support import TILT
 from tests.flows.service.assessments import queued
 from tests.flows.service.fleet import bridge_text, fleet
 from tests.flows.service.receivers import Webhook
@@ -37,6 +39,21 @@ def test_each_bridge_is_due_at_its_own_interval_or_when_edited(tmp_path):
     write(site, "broken", "[[")
     last_runs = {"fast": NOW - 290, "slow": NOW - 3000, "edited": NOW - 60, "broken": NOW - 1}
     assert schedule.due_bridges(site, last_runs, NOW) == ["new", "fast", "edited", "broken"]
+
+
+@pytest.mark.parametrize("dated", [86400, -86400], ids=["ahead", "before the run ended"])
+def test_an_edit_makes_a_bridge_due_once_however_it_is_dated(tmp_path, dated):
+    def due():
+        return schedule.due_bridges(site, last_run_times(site), time.time())
+
+    site, text = fleet(tmp_path, []), 'format = 1\nid = "a"\n' + TILT
+    write(site, "a", text)
+    monitor(site, "a")
+    assert due() == []
+    write(site, "a", text.replace("0.3 deg", "0.4 deg"), time.time() + dated)
+    assert due() == ["a"]
+    monitor(site, "a")
+    assert due() == []
 
 
 def test_the_alert_of_a_file_that_has_gone_is_cleared(tmp_path):
