@@ -6,9 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Column, Connection, Double, Integer, LargeBinary, Table, Text, select, update
 
+from connectors.store import alerts
 from connectors.store.derived.documents import UnreadableDocument, decode, encode
 from connectors.store.statements import upsert
 from connectors.store.tables import metadata
+from twin.alerts.live_runs import is_behind
 from twin.checks.assessment import Assessment
 
 log = logging.getLogger(__name__)
@@ -68,12 +70,17 @@ def keep(
 def keep_assessment(
     connection: Connection, assessment: Assessment, made: float, live: bool
 ) -> None:
-    """Store a run's assessment. `live` is false for a run that stood in for another time."""
+    """Store a run's assessment. `live` is false for a run that stood in for another time.
+
+    A live run whose clock is behind leaves the history of that past day as it was.
+    """
     bridge_id, as_of = assessment.bridge, assessment.as_of
     row = {"bridge": bridge_id, "document": encode(assessment)}
     latest = {"kind": "assessment", "key": "live" * live, "until": as_of, "made": made}
+    is_misdated = live and is_behind(as_of, alerts.lock(connection, bridge_id).newest_reading)
     upsert(connection, results, row | latest)
-    upsert(connection, daily_assessments, row | {"day": int(as_of // 86400)})
+    if not is_misdated:
+        upsert(connection, daily_assessments, row | {"day": int(as_of // 86400)})
 
 
 def outdate(connection: Connection, bridge_id: str, since: float) -> None:
