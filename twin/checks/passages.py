@@ -10,7 +10,9 @@ from twin.bridge.sensors import Sensor
 from twin.bridge.sensors.limits import Threshold
 from twin.health.impossible import believable
 from twin.sensing.conversion import nanoseconds
+from twin.sensing.record import Record
 from twin.sensing.samples import Samples
+from twin.units import DAY, HOUR, NANOSECONDS
 
 _MISSED_READINGS = 3  # a longer gap, if it is also longer than the persistence, ends a passage
 _ROUNDING = 1e-9  # a reading that is written as its limit is has not passed it
@@ -29,6 +31,11 @@ class Passage(NamedTuple):
     def excess(self) -> float:
         """How far the worst figure is past the limit; negative if it is short of it."""
         return self.threshold.sign * (self.worst - self.threshold.value)
+
+
+class SpellStart(NamedTuple):
+    at: float  # s
+    may_be_earlier: bool  # the record does not reach back to readings that were clear
 
 
 def trusted(sensor: Sensor, samples: Samples) -> Mask:
@@ -96,3 +103,39 @@ def joined(earlier: Passage | None, later: Passage | None) -> Passage | None:
     worse = max(earlier, later, key=lambda each: (each.since is not None, each.excess))
     since = later.since if earlier.since is None else earlier.since
     return worse._replace(spread=max(earlier.spread, later.spread), since=since)
+
+
+def rolled_up(sensor: Sensor, threshold: Threshold, record: Record, last: float) -> Samples:
+    """Return a waveform's daily peaks or hourly RMS, or else hourly means, none dated after the
+    second `last`.
+    """
+    if _is_peak(sensor, threshold):
+        times, values = (record.entries[sensor.id][name] for name in ("last_time", "high"))
+    else:
+        times, values = record.hours, record.hourly(sensor.id)
+    known = np.isfinite(times) & np.isfinite(values)
+    stamps = np.minimum(times[known], last) * NANOSECONDS
+    return Samples(stamps.astype(np.int64), values[known])
+
+
+def spell_start(
+    sensor: Sensor, threshold: Threshold, record: Record, since: float, pause: float
+) -> SpellStart:
+    """Return when the rollups first passed a limit that the readings pass at the second `since`.
+
+    A spell is broken by `pause` seconds' worth of clear rollups, and not by a gap in the record.
+    """
+    samples = rolled_up(sensor, threshold, record, record.end)
+    samples = samples[samples.times < nanoseconds(since - HOUR / 2)]
+    series = figures(sensor, threshold, samples[trusted(sensor, samples)])
+    counts, began = lasting(threshold, series)
+    most_clear = pause / (DAY if _is_peak(sensor, threshold) else HOUR)
+    past = np.append(np.flatnonzero(counts), len(series))  # the last stands for `since`
+    breaks = np.flatnonzero(np.diff(past, prepend=-1) > most_clear)
+    first = past[breaks[-1] if len(breaks) else 0]
+    at = since if first == len(series) else float(began[first] / NANOSECONDS)
+    return SpellStart(at, may_be_earlier=not len(breaks))
+
+
+def _is_peak(sensor: Sensor, threshold: Threshold) -> bool:
+    return sensor.oscillates and threshold.side == "high"

@@ -1,16 +1,28 @@
 """The check of each sensor's own `limits`: high, low, rate of change and RMS."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache, partial
+from typing import Protocol, cast
 
 import numpy as np
 
 from twin.bridge.sensors import LoadCell, Sensor
 from twin.bridge.sensors.limits import Threshold
-from twin.checks.passages import Passage, figures, is_past, joined, passage, trusted
+from twin.checks.passages import (
+    Passage,
+    figures,
+    is_past,
+    joined,
+    passage,
+    rolled_up,
+    spell_start,
+    trusted,
+)
 from twin.checks.result import RANK, CheckResult, Status
 from twin.checks.situation import Situation
 from twin.sensing.conversion import nanoseconds
+from twin.sensing.record import Record
 from twin.sensing.samples import Samples
 from twin.times import duration_in_words, local
 from twin.units import DAY, HOUR, NANOSECONDS
@@ -33,17 +45,38 @@ def limit_checks(situation: Situation) -> Iterator[CheckResult]:
     previous = situation.archive.previous() if limited else None
     results = {c.location: c for c in previous.checks if c.check == CHECK} if previous else {}
     heard = {h.id: h.last_reading or previous.as_of for h in previous.sensors} if previous else {}
+    whole = cache(partial(_whole_record, situation))
     for sensor in limited:
         before = results.get(sensor.id)
-        yield _Judging(situation, sensor, before, heard.get(sensor.id) if before else None).result()
+        seen = heard.get(sensor.id) if before else None
+        yield _Judging(situation, sensor, before, seen, whole).result()
+
+
+class _Rollups(Protocol):
+    days: tuple[int, int] | None
+
+    def record(self, first_day: int, until: float) -> Record: ...
+
+
+def _whole_record(situation: Situation) -> Record:
+    archive, recent = cast(_Rollups, situation.archive), situation.evidence.record
+    if archive.days is None or archive.days[0] >= recent.first_day:
+        return recent
+    return archive.record(archive.days[0], min(situation.as_of, recent.end))
 
 
 class _Judging:
     """One sensor in one run. `seen` is the time of the last reading that an earlier run judged."""
 
     def __init__(
-        self, situation: Situation, sensor: Sensor, before: CheckResult | None, seen: float | None
+        self,
+        situation: Situation,
+        sensor: Sensor,
+        before: CheckResult | None,
+        seen: float | None,
+        whole_record: Callable[[], Record],
     ) -> None:
+        self.whole_record = whole_record
         self.situation, self.sensor, self.before = situation, sensor, before
         self.health, self.record = situation.health[sensor.id], situation.evidence.record
         self.last = self.health.last_reading or situation.as_of
@@ -85,7 +118,7 @@ class _Judging:
         for limit in sensor.thresholds:
             found[limit] = None
             if self._is_rolled_up(limit):
-                series = figures(sensor, limit, self._rolled_up(limit))
+                series = figures(sensor, limit, rolled_up(sensor, limit, self.record, self.last))
                 found[limit] = passage(limit, series, nanoseconds(self.start))
         if sensor.oscillates and (wild := self.days["last_implausible"] >= self.start).any():
             self.impossible_at = float(self.days["last_implausible"][wild][-1])
@@ -105,16 +138,6 @@ class _Judging:
 
     def _is_rolled_up(self, limit: Threshold) -> bool:
         return self.sensor.oscillates or (self.is_fast and limit.reach >= _BY_THE_HOUR)
-
-    def _rolled_up(self, limit: Threshold) -> Samples:
-        """A waveform's daily peaks or hourly RMS, or else hourly means."""
-        if self.sensor.oscillates and limit.side == "high":
-            times, values = self.days["last_time"], self.days["high"]
-        else:
-            times, values = self.record.hours, self.record.hourly(self.sensor.id)
-        known = np.isfinite(times) & np.isfinite(values)
-        stamps = np.minimum(times[known], self.last) * NANOSECONDS
-        return Samples(stamps.astype(np.int64), values[known])
 
     def _spans(self) -> Iterator[tuple[float, float | None]]:
         """A fast gauge is read an hour at a time, and the last span runs to the present."""
@@ -183,6 +206,8 @@ class _Judging:
         since = None if found.since is None else found.since / NANOSECONDS
         if since is not None and self.before and self.before.since is not None:
             since = min(since, self.before.since)
+        elif since is not None:
+            since = self._dated(limit, since)
         return CheckResult(
             check=CHECK,
             location=self.sensor.id,
@@ -196,6 +221,13 @@ class _Judging:
             reason=self._in_words(found),
             since=since,
         )
+
+    def _dated(self, limit: Threshold, since: float) -> float:
+        """When a passage began that may be older than the readings judged."""
+        began = spell_start(self.sensor, limit, self.record, since, _HELD)
+        if began.may_be_earlier:
+            began = spell_start(self.sensor, limit, self.whole_record(), since, _HELD)
+        return began.at
 
     def _in_words(self, found: Passage) -> str:
         sensor, limit = self.sensor, found.threshold

@@ -254,3 +254,17 @@ def test_past_an_open_alert_only_what_is_materially_worse_is_urgent(tmp_path, mo
         store(site, [new := batch([1 + number * READING], [value])])
         urgent += [value] if is_urgent(site, ID, [new]) else []
     assert urgent == [0.43]
+
+
+@pytest.mark.parametrize(
+    ("spells", "since"),
+    [([(10, 70)], 10), ([(10, 30), (31, 70)], 10), ([(10, 30), (33, 70)], 33), ([(60, 70)], 60)],
+    ids=["unbroken", "clear for a day", "clear for three days", "recent"],
+)
+def test_a_limit_long_passed_is_dated_from_the_rollups(tmp_path, spells, since):
+    days, values = quiet(70, level=0.25, step=3600)
+    for start, end in spells:
+        values[(days >= start) & (days < end)] += 0.1
+    has_readings = (days < 45) | (days > 52)
+    found = checked(tmp_path, TILT, days[has_readings], values[has_readings])
+    assert (found.status, found.since) == ("critical", pytest.approx(day(since), abs=3600))
