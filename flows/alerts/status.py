@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from connectors.store import Store, watermarks
 from connectors.store.alerts import read_alerts
 from connectors.store.database import sqlite_url
-from connectors.store.derived import results
+from connectors.store.derived import load_tests, results
 from connectors.toml_file import read_toml
 from flows.site import BridgeFile, Site
 from twin.alerts.standing import Run, Standing, active_at, standing
@@ -73,8 +73,9 @@ def standing_after_run(
         if live or assessment is None:
             return read_standing(site, connection, bridge_id)
         alerts = active_at(read_alerts(connection, bridge_id), assessment.as_of)
+        ratings = load_tests.ratings(connection, bridge_id, assessment.as_of)
     structural, now = [alert for alert in alerts if alert.kind == "structure"], time.time()
-    return standing(bridge_id, Run(assessment, now), structural, None, now)
+    return standing(bridge_id, Run(assessment, now, ratings), structural, None, now)
 
 
 def current_assessment(store: Store, bridge_id: str) -> Assessment | None:
@@ -87,7 +88,7 @@ def current_assessment(store: Store, bridge_id: str) -> Assessment | None:
 def latest_run(connection: Connection, bridge_id: str) -> Run | None:
     """Return the bridge's last stored run, or None if it has none that can be read."""
     kept = results.latest(connection, bridge_id, "assessment")
-    return Run(kept.result, kept.made) if kept else None
+    return Run(kept.result, kept.made, load_tests.ratings(connection, bridge_id)) if kept else None
 
 
 def file_problem(site: Site, connection: Connection, bridge_id: str) -> str | None:

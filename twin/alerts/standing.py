@@ -1,13 +1,14 @@
 """The one rule for the state of a bridge, which every view shows. docs/alerts.md states it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from twin.alerts.alert import CLOCK_BEHIND, CLOCK_SLACK, RUN_FAILED, Alert
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult, Status
 from twin.times import iso
+from twin.units import RATING
 
 # Why the latest run cannot vouch for the present.
 Lapse = Literal["file", "run-failed", "clock", "no-run", "stale"]
@@ -19,6 +20,7 @@ class Run:
 
     assessment: Assessment
     finished: float
+    ratings: Mapping[str, float] = field(default_factory=dict)  # today's HL-93 factors, by level
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,8 @@ def standing(
     """Return how a bridge stands at `now`.
 
     `alerts` are its active ones, and `problem` says why its file cannot be used, if it cannot.
-    Nothing is `ok` unless a recent run vouches for it and no alert stands against it. Warnings
-    and critical states outlast any lapse.
+    Nothing is `ok` unless a recent run vouches for it and neither an alert nor a rating below 1
+    stands against it. Warnings and critical states outlast any lapse.
     """
     lapse, reason = _lapse(run, alerts, problem, now)
     if run is None:
@@ -59,6 +61,7 @@ def standing(
     assessment = with_alerts(run.assessment, alerts)
     if lapse:
         assessment = _unconfirmed(assessment, reason)
+    assessment = _with_rating(assessment, run.ratings)
     return Standing(bridge_id, assessment, run.finished, problem, lapse, reason)
 
 
@@ -116,6 +119,26 @@ def _unconfirmed(assessment: Assessment, reason: str) -> Assessment:
         for s in assessment.sensors
     )
     return replace(assessment, checks=checks, sensors=sensors)
+
+
+def _with_rating(assessment: Assessment, ratings: Mapping[str, float]) -> Assessment:
+    low = [f"{RATING(factor)} at {level} level" for level, factor in ratings.items() if factor < 1]
+    if not low:
+        return assessment
+    check = CheckResult(
+        check="load-rating",
+        location="HL-93",
+        status="warning",
+        value=None,  # the reason gives it, rounded down as a table of checks would not
+        low=None,
+        high=None,
+        limit=None,
+        unit="",
+        basis="calibrated",
+        reason=f"Load tests give a rating factor of {' and '.join(low)}.",
+        advice="Review the load test's report, and whether the bridge needs posting.",
+    )
+    return replace(assessment, checks=(*assessment.checks, check))
 
 
 def _held(check: CheckResult, alert: Alert) -> CheckResult:

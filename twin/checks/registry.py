@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 
+from twin.checks.completion import completion_checks
 from twin.checks.movement import movement_checks
 from twin.checks.precompression import precompression_checks
 from twin.checks.result import RANK, CheckResult
@@ -140,6 +141,18 @@ CHECKS = {
         "read. Each is held against its own wander, as learnt from its record.",
         limit=_NO_LIMIT,
         find=unexplained_checks,
+    ),
+    "completion": Entry(
+        "The completed structure",
+        method="Listed only until the last stage of construction in the bridge file.",
+        find=completion_checks,
+    ),
+    "load-rating": Entry(
+        "Load rating",
+        warning="Its load rating is below 1",
+        method="The governing HL-93 rating factors after the latest load test that gave them. "
+        "Listed only while one is below 1. It raises no alert.",
+        limit="A factor of 1.",
     ),
     "calibration": Entry(
         "The twin's calibration",

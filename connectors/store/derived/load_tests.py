@@ -1,16 +1,20 @@
 """Load tests: the evidence that each gave, its headline figures, and the files already tried."""
 
+from __future__ import annotations
+
 import json
+import math
 from dataclasses import asdict, dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Boolean, Column, Connection, Double, Table, Text, select, update
 
 from connectors.store.statements import upsert
 from connectors.store.tables import metadata
 from connectors.store.text import storable
-from twin.bridge.cracks import Crack
-from twin.loadtests.evidence import LoadTestEvidence, MeasuredPrestress, MeasuredStiffness
+
+if TYPE_CHECKING:
+    from twin.loadtests.evidence import LoadTestEvidence
 
 load_tests = Table(
     "load_tests",
@@ -88,6 +92,19 @@ def summaries(
     return [Summary(*row) for row in rows]
 
 
+def ratings(connection: Connection, bridge_id: str, until: float = math.inf) -> dict[str, float]:
+    """Return, by level, the HL-93 factor of the latest test that gave one and is not withdrawn."""
+    return {
+        level: factor
+        for test in summaries(connection, bridge_id)
+        for level, factor in (
+            ("inventory", test.inventory_after),
+            ("operating", test.operating_after),
+        )
+        if factor is not None and test.end <= until
+    }
+
+
 def save(connection: Connection, summary: Summary, found: LoadTestEvidence) -> None:
     """Store a test's results in place of whatever the same test gave before."""
     upsert(connection, load_tests, asdict(summary) | {"evidence": _encoded(found)})
@@ -122,6 +139,10 @@ def _encoded(found: LoadTestEvidence) -> str:
 
 
 def _decoded(test: str, start: float, end: float, document: dict[str, Any]) -> LoadTestEvidence:
+    # `status` reads this table, and must start without numpy and pydantic.
+    from twin.bridge.cracks import Crack
+    from twin.loadtests.evidence import LoadTestEvidence, MeasuredPrestress, MeasuredStiffness
+
     return LoadTestEvidence(
         test,
         start,

@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from connectors.store.derived import load_tests
 from flows.alerts import alerting
 from flows.alerts.status import read_standing
 from flows.orchestration.batches import Job, monitor_batch
@@ -13,6 +14,7 @@ from flows.reports.page_views import Fleet
 from flows.reports.reporting import write_report
 from tests.flows.service.assessments import DAY, HOUR, joint, run, site_with
 from tests.flows.service.views import every_view, invoke, page_status
+from twin.loadtests.evidence import LoadTestEvidence
 
 ID = "vt-mockup"
 
@@ -119,3 +121,18 @@ def test_a_bridge_without_a_file_has_a_standing(site):
     with site.store.read() as connection:
         standing = read_standing(site, connection, ID)
     assert (standing.status, standing.lapse) == ("unknown", "file")
+
+
+def test_no_view_is_ok_while_a_rating_is_below_1(site, states):
+    run(site, time.time(), [joint("ok")])
+    test = load_tests.Summary(
+        ID, "proof", 1e9, 1e9 + 60, inventory_after=0.996, operating_after=1.3
+    )
+    with site.store.write() as connection:
+        load_tests.save(connection, test, LoadTestEvidence("proof", test.start, test.end))
+    assert states() == {"warning"}
+    assert "rating factor of 0.99 at inventory level." in invoke(site, "status", ID).stdout
+    assert alerting.read_alerts(site) == []
+    with site.store.write() as connection:
+        load_tests.set_withdrawn(connection, ID, "proof", True)
+    assert states() == {"ok"}
