@@ -175,6 +175,12 @@ def behind(connection: Connection, consumer: str) -> set[str]:
     )
 
 
+def has_mark(connection: Connection, bridge_id: str, consumer: str) -> bool:
+    """Return whether the consumer has ever marked any of the bridge's writes as done."""
+    mine = (consumers.c.bridge == bridge_id, consumers.c.consumer == consumer)
+    return connection.scalar(select(consumers.c.revision).where(*mine)) is not None
+
+
 def mark_done(connection: Connection, bridge_id: str, consumer: str, token: int) -> None:
     upsert(connection, consumers, {"bridge": bridge_id, "consumer": consumer, "revision": token})
 

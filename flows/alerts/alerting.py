@@ -25,11 +25,12 @@ from twin.alerts.alert import (
     Silence,
 )
 from twin.alerts.alert import RUN_FAILED as RUN_FAILED
-from twin.alerts.findings import Verdicts, verdicts
+from twin.alerts.findings import Verdicts, structural_fault, verdicts
 from twin.alerts.notices import Notice, notices
 from twin.bridge import MonitoredBridge
 from twin.bridge.limits import Monitoring
 from twin.checks.assessment import Assessment
+from twin.checks.result import CheckResult
 from twin.errors import InputError
 from twin.times import iso
 from twin.units import YEAR
@@ -104,6 +105,11 @@ def raise_service_alert(
     """Call it on every failure: one alert stays open. Without a bridge it is the whole site's."""
     finding = Finding("service", check, location, severity, evidence, advice)
     _apply(site, bridge_id or WHOLE_SITE, Verdicts(wrong=(finding,)))
+
+
+def raise_structural_alerts(site: Site, bridge_id: str, results: Iterable[CheckResult]) -> None:
+    """Raise critical alerts for what was found outside a monitoring run."""
+    _apply(site, bridge_id, Verdicts(tuple(structural_fault(each, "critical") for each in results)))
 
 
 def clear_service_alert(

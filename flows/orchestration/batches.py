@@ -80,6 +80,7 @@ def monitor_batch(site: Site, bridge_ids: Sequence[str], job: Job) -> list[Outco
 
 
 def _monitor(site: Site, bridge_id: str, job: Job) -> Outcome:
+    from flows.monitor.backfill import mind_backfill
     from flows.monitoring import monitor
     from flows.record.early_rows import mind_early_rows
 
@@ -87,6 +88,7 @@ def _monitor(site: Site, bridge_id: str, job: Job) -> Outcome:
     try:
         assessment = retrying(lambda: monitor(site, bridge_id, job.as_of, job.recalibrate))
         if job.as_of is None:
+            retrying(lambda: mind_backfill(site, assessment))
             mind_early_rows(site, bridge_id)
     except SpanwatchError as error:
         failure, is_listed = error, bridge_id in site.listed_ids()

@@ -40,7 +40,7 @@ def verdicts(assessment: Assessment, alerted: Iterable[Cause] = ()) -> Verdicts:
     for result in assessment.checks:
         cause: Cause = ("structure", result.check, result.location)
         if result.status == "warning" or result.status == "critical":
-            wrong.append(_structural_fault(result, result.status))
+            wrong.append(structural_fault(result, result.status))
         elif result.status == "ok":
             (well if result.settled else barely_well).add(cause)
 
@@ -77,7 +77,8 @@ def material_step(check: str, limit: float) -> float:
     return _MATERIAL_SHARES.get(check, _MATERIAL_SHARE) * abs(limit)
 
 
-def _structural_fault(result: CheckResult, severity: Severity) -> Finding:
+def structural_fault(result: CheckResult, severity: Severity) -> Finding:
+    """Return a check's result as a finding, with how far it is past its limit."""
     cause: Cause = ("structure", result.check, result.location)
     finding = Finding(*cause, severity, result.reason, result.advice, result.since)
     is_past = severity == "critical" or result.check in _WARNS_PAST_ITS_LIMIT

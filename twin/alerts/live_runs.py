@@ -14,6 +14,11 @@ from twin.checks.assessment import Assessment
 from twin.times import iso
 
 LOGGER_LEAD = 600.0  # s: a live run takes in readings dated this far ahead of it
+# An alert bears this while its evidence is from late readings, which no run will find again.
+BACKFILL_ADVICE = (
+    "These readings were stored after later ones. Look at them and at the structure, or put them "
+    "under the sensor's `exclude` if they are wrong. This alert stands until it is acknowledged."
+)
 _RUN_FAILED: Cause = ("service", RUN_FAILED, "")
 _CLOCK_BEHIND: Cause = ("service", CLOCK_BEHIND, "")
 
@@ -42,7 +47,8 @@ def changes(
         service = Verdicts((_clock_finding(now, newest_seen),), frozenset({_RUN_FAILED}))
         not_eased = [c for c in raised if not (c.event and c.event.action == "eased")]
         return not_eased + advance(bridge, alerts, service, now)
-    well = found.well
+    unseen = (a for a in alerts if a.advice == BACKFILL_ADVICE and a.state == "open")
+    well = found.well - {alert.cause for alert in unseen}
     if newest_seen is None:  # with no reading to go by, a cause cannot end before it began
         well -= {alert.cause for alert in alerts if alert.since > now + CLOCK_SLACK}
     return advance(bridge, alerts, replace(found, well=well | {_RUN_FAILED, _CLOCK_BEHIND}), now)

@@ -7,6 +7,7 @@ from typing import Protocol, cast
 
 import numpy as np
 
+from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import LoadCell, Sensor
 from twin.bridge.sensors.limits import Threshold
 from twin.checks.passages import (
@@ -28,7 +29,7 @@ from twin.times import duration_in_words, local
 from twin.units import DAY, HOUR, NANOSECONDS
 
 CHECK = "sensor-limit"
-_HELD = 2 * DAY  # for which a passage counts, so that one on every afternoon is one finding
+HELD = 2 * DAY  # for which a passage counts, so that one on every afternoon is one finding
 _FAST = 10_000  # readings in a day, beyond which only the new ones are read
 _LEAST_READ = 600.0  # s of a fast gauge's readings
 _BY_THE_HOUR = 2 * HOUR  # a fast gauge's limit that reaches back this far judges hourly means
@@ -80,7 +81,7 @@ class _Judging:
         self.situation, self.sensor, self.before = situation, sensor, before
         self.health, self.record = situation.health[sensor.id], situation.evidence.record
         self.last = self.health.last_reading or situation.as_of
-        self.start = min(self.last - _HELD, np.inf if seen is None else seen)
+        self.start = min(self.last - HELD, np.inf if seen is None else seen)
         entries = self.record.entries[sensor.id]
         self.days = entries[(entries["day"] + 1) * DAY > self.start]
         self.is_fast = bool((self.days["received"] > _FAST).any())
@@ -125,7 +126,7 @@ class _Judging:
         if not (by_reading := [limit for limit in found if not self._is_rolled_up(limit)]):
             return found
         # A slow gauge's earlier readings also show whether a recent one made an impossible jump.
-        reach = max(limit.reach for limit in by_reading) + (60.0 if self.is_fast else _HELD)
+        reach = max(limit.reach for limit in by_reading) + (60.0 if self.is_fast else HELD)
         for start, end in self._spans():
             samples = self.situation.archive.readings(sensor, start - reach, end)
             believed = trusted(sensor, samples)
@@ -167,7 +168,7 @@ class _Judging:
             extreme = {"low": low, "rate": high - low}.get(limit.side, high)
             is_borne_out = limit.sign * (extreme - limit.value) > 0
             # The rollups cannot show how long a figure lasted, or how fast it changed.
-            is_recent = not limit.reach or self.last - (before.since or 0.0) < _HELD
+            is_recent = not limit.reach or self.last - (before.since or 0.0) < HELD
             if is_its_limit and limit.severity == before.status and is_borne_out and is_recent:
                 return None if self._is_rolled_up(limit) else before
         return None
@@ -184,7 +185,7 @@ class _Judging:
         if kind not in _MAY_BE_REAL or self._has_jumped(since or 0.0):
             return self._unknown(reason or f"it is {kind}")
         before = self.before.status if self.before else "unknown"
-        is_that_movement = (since or 0.0) >= (result.since or self.start) - _HELD
+        is_that_movement = (since or 0.0) >= (result.since or self.start) - HELD
         if is_that_movement or before == "critical":
             return result
         if kind == "stepped" and before != "warning":
@@ -195,61 +196,26 @@ class _Judging:
     def _has_jumped(self, since: float) -> bool:
         """Whether it is still beyond an impossible jump, which the readings judged may not show."""
         hourly, hours = self.record.hourly(self.sensor.id), self.record.hours
-        known = np.isfinite(hourly) & (hours > since - _HELD)
+        known = np.isfinite(hourly) & (hours > since - HELD)
         at, value = self.record.latest(self.sensor.id) or (self.last, np.nan)
         times = np.append(np.minimum(hours[known], at), at) * NANOSECONDS
         series = Samples(times.astype(np.int64), np.append(hourly[known], value))
         return not trusted(self.sensor, series)[-1]
 
     def _reported(self, found: Passage, status: Status) -> CheckResult:
-        limit, quantity = found.threshold, self.sensor.quantity
-        since = None if found.since is None else found.since / NANOSECONDS
-        if since is not None and self.before and self.before.since is not None:
-            since = min(since, self.before.since)
-        elif since is not None:
-            since = self._dated(limit, since)
-        return CheckResult(
-            check=CHECK,
-            location=self.sensor.id,
-            status=status,
-            value=found.worst / quantity.size,
-            low=None,
-            high=None,
-            limit=limit.value / quantity.size,
-            unit=quantity.symbol,
-            basis="measured",
-            reason=self._in_words(found),
-            since=since,
-        )
+        result = passage_result(self.situation.bridge, self.sensor, found, status)
+        if result.since is None:
+            return result
+        if self.before and self.before.since is not None:
+            return replace(result, since=min(result.since, self.before.since))
+        return replace(result, since=self._dated(found.threshold, result.since))
 
     def _dated(self, limit: Threshold, since: float) -> float:
         """When a passage began that may be older than the readings judged."""
-        began = spell_start(self.sensor, limit, self.record, since, _HELD)
+        began = spell_start(self.sensor, limit, self.record, since, HELD)
         if began.may_be_earlier:
-            began = spell_start(self.sensor, limit, self.whole_record(), since, _HELD)
+            began = spell_start(self.sensor, limit, self.whole_record(), since, HELD)
         return began.at
-
-    def _in_words(self, found: Passage) -> str:
-        sensor, limit = self.sensor, found.threshold
-        show, at = sensor.display(self.situation.bridge.display_units), found.at / NANOSECONDS
-        if limit.side == "rate":
-            what = f"changed by {show(found.worst)} over {duration_in_words(limit.period)} up to "
-        elif limit.side == "rms":
-            what = f"had an RMS of {show(found.worst)} in the hour around "
-        elif sensor.oscillates:
-            what = f"peaked at {show(found.worst)} about its mean in the day to "
-        else:
-            what = f"read {show(found.worst + show.zero)} at "
-        name = f"{sensor.id} ({sensor.place})" if sensor.place else sensor.id
-        whose = f"its {limit.severity} limit of {limit.written}"
-        lasting = f" for {duration_in_words(limit.persistence)}" if limit.persistence else ""
-        if found.since is not None:
-            verdict = f"past {whose}{lasting and lasting + ' or more'}"
-        elif found.excess > 0 and lasting:
-            verdict = f"but did not stay past {whose}{lasting}"
-        else:
-            verdict = f"the nearest that it has lately come to {whose}"
-        return f"{name} {what}{self._local(at)}, {verdict}."
 
     def _unknown(self, why: str) -> CheckResult:
         reason, unit = f"{self.sensor.id} gives no evidence: {why}.", self.sensor.quantity.symbol
@@ -259,6 +225,48 @@ class _Judging:
 
     def _local(self, instant: float) -> str:
         return local(instant, self.situation.bridge.zone)
+
+
+def passage_result(
+    bridge: MonitoredBridge, sensor: Sensor, found: Passage, status: Status
+) -> CheckResult:
+    """Return what some readings show of one limit, with figures in the sensor's own unit."""
+    return CheckResult(
+        check=CHECK,
+        location=sensor.id,
+        status=status,
+        value=found.worst / sensor.quantity.size,
+        low=None,
+        high=None,
+        limit=found.threshold.value / sensor.quantity.size,
+        unit=sensor.quantity.symbol,
+        basis="measured",
+        reason=_in_words(bridge, sensor, found),
+        since=None if found.since is None else found.since / NANOSECONDS,
+    )
+
+
+def _in_words(bridge: MonitoredBridge, sensor: Sensor, found: Passage) -> str:
+    limit = found.threshold
+    show, at = sensor.display(bridge.display_units), found.at / NANOSECONDS
+    if limit.side == "rate":
+        what = f"changed by {show(found.worst)} over {duration_in_words(limit.period)} up to "
+    elif limit.side == "rms":
+        what = f"had an RMS of {show(found.worst)} in the hour around "
+    elif sensor.oscillates:
+        what = f"peaked at {show(found.worst)} about its mean in the day to "
+    else:
+        what = f"read {show(found.worst + show.zero)} at "
+    name = f"{sensor.id} ({sensor.place})" if sensor.place else sensor.id
+    whose = f"its {limit.severity} limit of {limit.written}"
+    lasting = f" for {duration_in_words(limit.persistence)}" if limit.persistence else ""
+    if found.since is not None:
+        verdict = f"past {whose}{lasting and lasting + ' or more'}"
+    elif found.excess > 0 and lasting:
+        verdict = f"but did not stay past {whose}{lasting}"
+    else:
+        verdict = f"the nearest that it has lately come to {whose}"
+    return f"{name} {what}{local(at, bridge.zone)}, {verdict}."
 
 
 def _nearness(found: Passage) -> tuple[bool, float]:
