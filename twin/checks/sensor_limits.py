@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from typing import Protocol, cast
 
 import numpy as np
 
@@ -53,14 +52,8 @@ def limit_checks(situation: Situation) -> Iterator[CheckResult]:
         yield _Judging(situation, sensor, before, seen, whole).result()
 
 
-class _Rollups(Protocol):
-    days: tuple[int, int] | None
-
-    def record(self, first_day: int, until: float) -> Record: ...
-
-
 def _whole_record(situation: Situation) -> Record:
-    archive, recent = cast(_Rollups, situation.archive), situation.evidence.record
+    archive, recent = situation.archive, situation.evidence.record
     if archive.days is None or archive.days[0] >= recent.first_day:
         return recent
     return archive.record(archive.days[0], min(situation.as_of, recent.end))
