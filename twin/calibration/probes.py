@@ -22,6 +22,8 @@ from twin.sensing.trace import Trace
 from twin.units import YEAR
 
 Gauge = SectionWire | TendonCell
+Subject = Role | Literal["tendon", "strands", "girder stress", "deck stress", "camber"]
+_STRESSED_PARTS: dict[Subject, Role] = {"girder stress": "girder", "deck stress": "deck"}
 
 
 def gauges_of(bridge: Bridge) -> list[Gauge]:
@@ -37,12 +39,15 @@ def role_of(bridge: Bridge, sensor: SectionSensor) -> Role:
 
 @dataclass(frozen=True)
 class Probe:
-    """A part's strain or the girder's stress at a height, or the force on `area` of steel."""
+    """A part's strain or sustained stress at a height, the force on `area` of steel, or the camber.
+
+    Stress is in Pa with tension positive. Camber is in m, upward from the line of the supports.
+    """
 
     id: str
     line: str
     x: float
-    subject: Role | Literal["tendon", "strands", "girder stress"]
+    subject: Subject
     height: float = 0.0
     tendon: str | None = None
     area: float = 1.0
@@ -61,8 +66,10 @@ class Probe:
         """(sets, steps)."""
         if self.subject == "tendon" or self.subject == "strands":
             series = self.area * history.mean_stress(self.subject, self.tendon)
-        elif self.subject == "girder stress":
-            series = history.stress("girder", self.height)
+        elif self.subject == "girder stress" or self.subject == "deck stress":
+            series = history.stress(_STRESSED_PARTS[self.subject], self.height)
+        elif self.subject == "camber":
+            series = -history.deflection
         else:
             series = history.strain(self.subject, self.height)
         return series[:, :, int(np.argmin(np.abs(history.x - self.x)))]
