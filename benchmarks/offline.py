@@ -9,7 +9,7 @@ from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.parameters import Parameters
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
-from twin.bridge import require_twin
+from twin.bridge import Bridge, require_twin
 from twin.bridge.steel import TendonLoss
 from twin.calibration.review import Review, review
 from twin.checks.assessment import Assessment
@@ -39,8 +39,11 @@ class Measured:
 class Offline:
     """`run` is what the service does. `review` and `measure` are its two halves, for tests."""
 
-    def __init__(self, feed: Feed, start: float, end: float, step: float = HOUR) -> None:
-        self.feed, self.bridge = feed, require_twin(feed.bridge)
+    def __init__(
+        self, feed: Feed, start: float, end: float, step: float = HOUR, file: Bridge | None = None
+    ) -> None:
+        """`file` is what the twin is told, where that is not the bridge of the feed."""
+        self.feed, self.bridge = feed, file or require_twin(feed.bridge)
         self.first_day = int(start // DAY)
         parts: dict[str, list[Samples]] = {}
         for batch in feed.batches(start, end, step, trucks_per_day=0):

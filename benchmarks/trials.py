@@ -81,7 +81,8 @@ def _measured_alarms(assessment: Assessment) -> list[CheckResult]:
     return [check for check in _alarms(assessment) if check.check != "joint-precompression"]
 
 
-def _without_the_truth(feed: Feed) -> Parameters:
+def without_the_truth(feed: Feed) -> Parameters:
+    """Return the parameters of a blend that lacks the creep model which the feed follows."""
     true_models = {concrete.model for concrete in feed.truth.bridge.concrete.values()}
     withheld = _ALIKE if true_models & _ALIKE else true_models
     return Parameters.of(require_twin(feed.bridge), set(CONCRETE_MODELS) - withheld)
@@ -100,7 +101,7 @@ def estimate(seed: int, quiet: bool = False) -> Estimates:
     feed, start = Feed(bridge, seed, quiet=quiet), first_reading(bridge)
     instants = [start + RUN_DAYS[-1] * DAY, start + 20 * YEAR]
     run = Offline(feed, start, instants[0])
-    twin = run.run(instants[0], _without_the_truth(feed))[1].twin
+    twin = run.run(instants[0], without_the_truth(feed))[1].twin
     assert twin is not None
     truth = run.true_precompression(instants)
     joint = int(np.argmin(truth[0] - [joint_limit(bridge, each) for each in bridge.joints]))
@@ -121,7 +122,7 @@ def detect(seed: int) -> Detections:
     healthy, gauged = Offline(feed, start, times[-1]), bridge.sensors_of(JointGauge)[0].joint
     at = times[2] + generator.uniform(0, 22 * HOUR)
     for now in times:
-        _note_false_alarms(found, healthy, healthy.run(now, _without_the_truth(feed))[0])
+        _note_false_alarms(found, healthy, healthy.run(now, without_the_truth(feed))[0])
         if now == times[2]:
             for check, scenario in (
                 ("tendon-force", scenarios.tendon_loss(bridge, at, 0.10, None)),
@@ -159,7 +160,7 @@ def _after(healthy: Offline, seed: int, scenario: Scenario, days: int) -> Assess
         dict(healthy.replay.kept),
         healthy.replay.previous,
     )
-    return damaged.run(end, _without_the_truth(feed))[0]
+    return damaged.run(end, without_the_truth(feed))[0]
 
 
 def _gauge_fault(
@@ -172,7 +173,7 @@ def _gauge_fault(
     fault = GaugeFault(sensor, kind, at, generator.choice([-1, 1]) * generator.uniform(0.8, 1.5))
     feed = Feed(bridge, seed, Scenario(at, faults=(fault,)))
     end = _once_reporting(feed, at + _FAULT_DAYS * DAY)
-    assessment, _ = Offline(feed, start, end).run(end, _without_the_truth(feed))
+    assessment, _ = Offline(feed, start, end).run(end, without_the_truth(feed))
     health = next(each.health for each in assessment.sensors if each.id == sensor)
     return FaultOutcome(quantity, kind, health, bool(_measured_alarms(assessment)))
 
@@ -188,7 +189,7 @@ def _smallest_losses(document: Document, seed: int, at: float) -> dict[str, floa
         (grouted, {"grouted, at a gauged section": gauged_x, "grouted, 2 m away": gauged_x + 2}),
     ):
         healthy = Offline(Feed(bridge, seed, Scenario(at)), first_reading(bridge), at)
-        healthy.run(at, _without_the_truth(healthy.feed))
+        healthy.run(at, without_the_truth(healthy.feed))
         for name, x in breaks.items():
             found[name] = None
             for share in reversed(LOSSES):
