@@ -1,7 +1,7 @@
 """The most probable parameters, by Gauss-Newton steps, and the Laplace approximation there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,10 @@ class Fit:
     def covariance(self) -> Floats:
         """Of the parameters alone."""
         return self.joint_covariance[: len(self.point), : len(self.point)].copy()
+
+    def of_first(self, count: int) -> "Fit":
+        """Return the same fit, with the residuals and slopes of its first observations only."""
+        return replace(self, residuals=self.residuals[:count], slopes=self.slopes[:count])
 
 
 def fit(

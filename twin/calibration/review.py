@@ -58,8 +58,7 @@ def review(
     """`standing` are the gradual changes that an earlier review found."""
     evidence, stages = Evidence(bridge, record), stage_times(bridge)
     probes = [Probe.of(bridge, gauge) for gauge in gauges_of(bridge)]
-    from_tests = list(load_tests.prestress_observations(bridge, tests))
-    model = ProbedModel(bridge, [*probes, *(each.probe for each in from_tests)])
+    model = ProbedModel(bridge, probes)
     prior = {name: curve.trace() for name, curve in model.curves(horizon(bridge)).items()}
     cells = bridge.sensors_of(TendonCell)
 
@@ -82,18 +81,23 @@ def review(
             evidence.leave_out(name, "it has shifted, too lately to be judged", since + DAY, np.inf)
     thermal = thermal_responses(bridge, evidence, normals)
 
+    # Evidence that is no gauge's record. The tests for drift pass over it.
+    further = [
+        *load_tests.prestress_observations(bridge, tests),
+    ]
+    if further:
+        model = ProbedModel(bridge, [*probes, *(each.probe for each in further)])
+
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
     fitted: Fit | None = None
     while True:
-        observed = [
-            *gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks),
-            *from_tests,
-        ]
+        read = list(gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks))
+        observed = [*read, *further]
         fitted = fit(model, parameters, observed, stiffness, fitted.point if fitted else None)
-        drift = worst_drift(bridge, observed, fitted)
+        drift = worst_drift(bridge, read, fitted.of_first(len(read)))
         if drift is None and not (force_changes or evidence.findings.changes):
-            drift = gradual_loss(bridge, observed, fitted, prior)
+            drift = gradual_loss(bridge, read, fitted.of_first(len(read)), prior)
         drift = drift and _as_seen(evidence, normals, prior, drift)
         if drift is None:
             break
