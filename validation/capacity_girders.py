@@ -169,11 +169,10 @@ def _shear_tests() -> Iterator[Comparison]:
         for method, sheet in (
             _group(result, "Shear") | _group(result, "Shear beside the bearing")
         ).items():
-            note = miss = ""
+            note = ""
             if method == "lrfd-simplified":
                 note = f"The report's own ratio, with the strands lumped: {353 / shear:.3f}."
-                miss = f"Unsafe, with only the bottom strands in dv. {note}" if shear < 380 else ""
-            miss = _SHEAR_MISSES.get(method, miss)
+            miss = _SHEAR_MISSES.get(method, "")
             yield case.row(f"shear, {method} (kip)", shear, sheet.value / KIP, note, miss=miss)
         first = result.failures[0]
         quantity = f"load at the first failure, {first.mode} (kip)"

@@ -148,7 +148,7 @@ def calculations(update: Update, units: Units) -> Chapter | None:
         fresh = [sheet for sheet in sheets if sheet not in shown]
         blocks += [tag("h3", heading), *(worked(s, units.system) for s in fresh)] if fresh else []
         shown += fresh
-    note = paragraph("For the twin after this test. A bare clause number is of AASHTO LRFD (2012).")
+    note = paragraph("For the twin after this test. A bare clause number is of AASHTO LRFD (2020).")
     return Chapter("sheets", "Calculation sheets", [note, *blocks]) if blocks else None
 
 

@@ -70,7 +70,7 @@ def test_a_test_updates_the_twin_once_and_can_be_withdrawn(site):
     assert "&lt;script&gt;alert($x$)" in html
     assert not re.search(r"""(src|href)=["'](?!#)|url\((?!#)""", html)
     assert html.count("<svg") >= 5
-    assert "5.7.3.2" in html
+    assert "5.6.3.2" in html
     assert "This record is simulated" in html
 
     again = reanalyze(site, path)

@@ -94,11 +94,21 @@ class Pockets(Table):
     surface: Surface = "smooth"
 
 
+class Interface(Table):
+    """The joint between the girders and a cast-in-place deck."""
+
+    surface: Literal["roughened", "smooth"] = "roughened"
+    width: Size | None = None  # else that of the top flange, or of a narrower haunch
+    stirrups_cross: StrictBool = True  # and are anchored in the deck
+    ties: Stirrups | None = None  # further steel that crosses it
+
+
 class Rating(Table):
     """What capacity and load rating need beyond the structure's description."""
 
     flexure_method: Literal["aashto", "aashto-simplified", "strain-compatibility"] = "aashto"
     shear_method: Literal["lrfd-general", "lrfd-simplified", "lrfd-2004"] = "lrfd-general"
+    locked_in_stress: Literal["twin", "code"] = "twin"  # fpo, for shear
     resistance_factor_rule: PhiRule = "aashto"
     condition_factor: ReductionFactor = 1.0
     system_factor: ReductionFactor = 1.0
@@ -117,3 +127,4 @@ class Rating(Table):
     stirrup_zones: tuple[StirrupZone, ...] = ()
     strand_losses: tuple[StrandLoss, ...] = ()
     pockets: tuple[Pockets, ...] = ()
+    interface: Interface = Interface()

@@ -32,6 +32,7 @@ class Bars(Table):
     count: Count = 1
     area: Area
     height: Distance
+    development_length: Size | None = None  # else the code's, for a straight uncoated bar
     start: Position | None = None
     end: Position | None = None
     modulus: SteelModulus = 29000 * units.KSI

@@ -46,16 +46,41 @@ class Flexure:
 
     @cached_property
     def effective_depth(self) -> float:
-        """de, AASHTO LRFD (2012) Eq. 5.8.2.9-2; zero without steel on the tension side."""
+        """de, AASHTO LRFD (2020) Eq. 5.7.2.8-2; zero without steel on the tension side."""
         moment = sum(layer.area * stress * layer.depth for layer, stress in self.tension_side)
         return moment / self.tension if self.tension > 0 else 0.0
 
     @cached_property
+    def lever_arm(self) -> float:
+        """The distance (m) from the compression to the resultant of the tension, C5.7.2.8.
+
+        Harped strands shorten it even above mid-depth, where they are no part of de. Those too
+        high for the equations pull with their prestress. Steel in a compressed slab is left out.
+        """
+        outlines = (zone.outline for zone in self.section.concrete)
+        girder = max(outlines, key=lambda outline: outline.top - outline.bottom)
+        shallowest = max(self.neutral_axis, min(girder.bottom, self.section.height / 2))
+        counted = [layer for layer, _ in self.stresses]
+        left_out = [
+            (layer, min(layer.stress, layer.developed))
+            for layer in self.section.steel
+            if layer not in counted
+        ]
+        pulls = [
+            (layer.area * stress, layer.depth)
+            for layer, stress in (*self.stresses, *left_out)
+            if stress > 0 and layer.depth > shallowest
+        ]
+        if not pulls:
+            return 0.0
+        resultant = sum(force * depth for force, depth in pulls) / sum(force for force, _ in pulls)
+        return resultant - self.compression_depth
+
+    @cached_property
     def shear_depth(self) -> float:
-        """dv, AASHTO LRFD (2012) 5.8.2.9."""
-        depth = self.effective_depth
+        """dv, AASHTO LRFD (2020) 5.7.2.8."""
         least = LEAST_SHEAR_DEPTH * self.section.height
-        return max(depth - self.compression_depth, 0.9 * depth, least)
+        return max(self.lever_arm, 0.9 * self.effective_depth, least)
 
     @cached_property
     def net_tensile_strain(self) -> float:
@@ -71,15 +96,15 @@ def unbonded_stress(tendon: Layer, neutral_axis: float) -> Stress:
     effective_length = tendon.free_length / (1 + tendon.support_hinges / 2)
     stress = tendon.stress + 900 * KSI * (tendon.depth - neutral_axis) / effective_length
     formula = "fpe + 900 ksi·(d − c)·(1 + Ns/2)/li ≤ fpy"
-    return min(stress, tendon.yield_strength), formula, "5.7.3.1.2"
+    return min(stress, tendon.yield_strength), formula, "5.6.3.1.2"
 
 
 def effective_stress(tendon: Layer, neutral_axis: float) -> Stress:
-    return tendon.stress, "fpe", "5.7.3.1.3b"
+    return tendon.stress, "fpe", "5.6.3.1.3b"
 
 
 def equations_apply(section: UltimateSection) -> bool:
-    """AASHTO LRFD (2012) 5.7.3.1.1 needs half of the bonded steel's strength as prestress."""
+    """AASHTO LRFD (2020) 5.6.3.1.1 needs half of the bonded steel's strength as prestress."""
     return all(s.stress >= 0.5 * s.strength for s in of_kind(_counted(section), "bonded"))
 
 
@@ -95,7 +120,7 @@ def aashto_flexure(
 ) -> Flexure:
     """With both kinds of tendon these are Eqs. 9-1 to 9-5 of Consolazio et al. (2022).
 
-    Bars in compression count only where they yield, at c ≥ 3·d's (5.7.2.1).
+    Bars in compression count only where they yield, at c ≥ 3·d's (5.6.2.1).
     """
     tension = _counted(section)
     result = by_equations(section, tension, (), unbonded, title)
@@ -128,16 +153,16 @@ def by_equations(
 
     def rule(layer: Layer, c: float) -> Stress:
         if layer in compression_bars:
-            return -layer.anchored_stress, "−fy", "5.7.2.1"
+            return -layer.anchored_stress, "−fy", "5.6.2.1"
         if layer.kind == "bars":
             strain = _bending_strain(layer.depth, c)
             stress = min(max(layer.modulus * strain, -layer.anchored_stress), layer.anchored_stress)
-            return stress, "Es·0.003·(d − c)/c ≤ fy", "5.7.2.1"
+            return stress, "Es·0.003·(d − c)/c ≤ fy", "5.6.2.1"
         if layer.kind == "unbonded":
             return unbonded(layer, c)
         k = 2 * (1.04 - layer.yield_strength / layer.strength)
         stress = min(layer.strength * (1 - k * c / dp), layer.developed)
-        return stress, "fpu·(1 − k·c/dp), k = 2·(1.04 − fpy/fpu)", "5.7.3.1.1"
+        return stress, "fpu·(1 − k·c/dp), k = 2·(1.04 − fpy/fpu)", "5.6.3.1.1"
 
     return _solve(sheet, section, [*tension, *compression_bars], rule)
 
@@ -145,13 +170,13 @@ def by_equations(
 def strain_compatibility(
     section: UltimateSection, unbonded: StressRule = unbonded_stress
 ) -> Flexure:
-    """AASHTO LRFD (2012) 5.7.3.2.5, with every layer of steel on its own curve."""
+    """AASHTO LRFD (2020) 5.6.3.2.5, with every layer of steel on its own curve."""
 
     def rule(layer: Layer, c: float) -> Stress:
         if layer.kind == "unbonded":
             return unbonded(layer, c)
         stress = float(layer.stress_at(layer.prestrain + _bending_strain(layer.depth, c)))
-        return stress, "the steel's curve at ε0 + 0.003·(d − c)/c", "5.7.3.2.5"
+        return stress, "the steel's curve at ε0 + 0.003·(d − c)/c", "5.6.3.2.5"
 
     result = _solve(Sheet("Flexure: strain compatibility"), section, section.steel, rule, True)
     if any(
@@ -182,7 +207,7 @@ def _solve(
     c = _SHALLOWEST
     if unbalanced(c) < 0:
         c = brentq(unbalanced, _SHALLOWEST, deepest, xtol=1e-9)
-    sheet.add("Depth of the neutral axis", "c", "from ΣC = ΣA·f", c, "size", "5.7.3.1")
+    sheet.add("Depth of the neutral axis", "c", "from ΣC = ΣA·f", c, "size", "5.6.3.1")
     sheet.add("Depth of the stress block", "a", "β1·c", beta1(section.face.strength) * c, "size")
     force, concrete_moment = _write_concrete(sheet, section, c)
     stresses = tuple((layer, rule(layer, c)[0]) for layer in steel)
@@ -190,7 +215,7 @@ def _solve(
         _write_layer(sheet, layer, rule(layer, c), show_prestrain)
     moment = sum(layer.area * stress * layer.depth for layer, stress in stresses) - concrete_moment
     moment = sheet.add(
-        "Nominal moment", "Mn", "ΣA·f·d − ΣC·yc", max(moment, 0), "moment", "5.7.3.2"
+        "Nominal moment", "Mn", "ΣA·f·d − ΣC·yc", max(moment, 0), "moment", "5.6.3.2"
     )
     return Flexure(section, moment, c, concrete_moment / force, stresses, sheet)
 
@@ -202,11 +227,11 @@ def _write_concrete(sheet: Sheet, section: UltimateSection, c: float) -> tuple[f
         if force > 0:
             name, strength = zone.name.capitalize(), zone.strength
             sheet.given(f"{name}: strength", "f'c", strength, "concrete_stress")
-            sheet.given(f"{name}: block stress factor", "α1", alpha1(strength), "ratio", "5.7.2.2")
-            sheet.given(f"{name}: block depth factor", "β1", beta1(strength), "ratio", "5.7.2.2")
+            sheet.given(f"{name}: block stress factor", "α1", alpha1(strength), "ratio", "5.6.2.2")
+            sheet.given(f"{name}: block depth factor", "β1", beta1(strength), "ratio", "5.6.2.2")
             area = force / (alpha1(strength) * strength)
             sheet.add(f"{name}: area in the block", "Ac", "within β1·c of the face", area, "area")
-            sheet.add(f"{name}: force", "C", "α1·f'c·Ac", force, "force", "5.7.2.2")
+            sheet.add(f"{name}: force", "C", "α1·f'c·Ac", force, "force", "5.6.2.2")
             sheet.add(f"{name}: depth of the force", "yc", "centroid of Ac", moment / force, "size")
             total, total_moment = total + force, total_moment + moment
     return total, total_moment
@@ -230,5 +255,5 @@ def _write_layer(sheet: Sheet, layer: Layer, found: Stress, show_prestrain: bool
         sheet.given(f"{name}: length between anchors", "li", layer.free_length, "position")
         sheet.given(f"{name}: support hinges crossed", "Ns", layer.support_hinges, "count")
     if layer.developed < layer.nominal_strength and abs(stress) >= layer.developed:
-        formula, clause = "what its bonded length develops", "5.11"
+        formula, clause = "what its bonded length develops", "5.9.4.3, 5.10.8.2"
     sheet.add(f"{name}: stress", "f", formula, stress, "steel_stress", clause)

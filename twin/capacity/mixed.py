@@ -66,7 +66,7 @@ def resistance_factor(flexure: Flexure, rule: PhiRule) -> Sheet:
         sheet.notes.append("This rule is a proposal, with no reliability calibration.")
     sheet.add("If tension-controlled", "φt", formula, ductile, "ratio", clause)
     strain = flexure.net_tensile_strain
-    sheet.add("Net tensile strain", "εt", "0.003·(dt − c)/c", strain, "plain_strain", "5.7.2.1")
+    sheet.add("Net tensile strain", "εt", "0.003·(dt − c)/c", strain, "plain_strain", "5.6.2.1")
     rise = 0.25 if prestressed else 0.15
     share = (strain - _COMPRESSION_CONTROLLED) / (_TENSION_CONTROLLED - _COMPRESSION_CONTROLLED)
     formula = f"0.75 + {rise}·(εt − 0.002)/0.003, from 0.75 to φt"

@@ -28,6 +28,7 @@ class Zone:
     strength: float
     modulus: float
     name: str = "concrete"
+    density_factor: float = 1.0  # λ
 
     def area_above(self, depth: float) -> tuple[float, float]:
         """And its first moment about the compression face."""

@@ -31,6 +31,7 @@ class ShearSection:
     steel_stiffness: float = 0.0  # Es·As + Ep·Aps on the tension side
     concrete_stiffness: float = 0.0  # Ec·Act
     density_factor: float = 1.0  # λ
+    duct_factor: float = 1.0  # λduct, on the stirrups in the LRFD methods
 
     @property
     def stirrups(self) -> float:
@@ -43,7 +44,7 @@ class ShearSection:
 
     @property
     def has_minimum_stirrups(self) -> bool:
-        """AASHTO LRFD (2012) Eq. 5.8.2.5-1."""
+        """AASHTO LRFD (2020) Eq. 5.7.2.5-1."""
         return self.stirrups >= 0.0316 * self.root(KSI) * self.web
 
 
@@ -60,7 +61,8 @@ class Forces:
 
 def least_shear(section: ShearSection, forces: Forces) -> float:
     """A quick bound below every LRFD method: the stirrups alone, at the steepest θ of 50°."""
-    carried = min(section.stirrups / tan(radians(50)), 0.25 * section.strength * section.web)
+    stirrups = section.duct_factor * section.stirrups / tan(radians(50))
+    carried = min(stirrups, 0.25 * section.strength * section.web)
     return carried * section.shear_depth + min(forces.prestress_shear, 0)
 
 
@@ -80,20 +82,26 @@ def _begin(title: str, section: ShearSection, forces: Forces) -> Sheet:
 
 
 def _shear_depth(sheet: Sheet, section: ShearSection) -> float:
-    formula = "greatest of de − a/2, 0.9·de and 0.72·h"
-    return sheet.add("Shear depth", "dv", formula, section.shear_depth, "size", "5.8.2.9")
+    formula = "greatest of the lever arm of all the tension, 0.9·de and 0.72·h"
+    return sheet.add("Shear depth", "dv", formula, section.shear_depth, "size", "5.7.2.8")
 
 
 def _finish_lrfd(
     sheet: Sheet, section: ShearSection, concrete: float, angle: float, prestress: float
 ) -> Sheet:
-    steel = section.stirrups * section.shear_depth / tan(angle)
-    sheet.add("Carried by stirrups", "Vs", "Av·fy·dv·cot θ/s", steel, "force", "5.8.3.3")
+    steel = section.duct_factor * section.stirrups * section.shear_depth / tan(angle)
+    formula = "Av·fy·dv·cot θ/s"
+    if section.duct_factor < 1:
+        rule, formula = "1 − 2·(duct/bw)²", "λduct·" + formula
+        sheet.add(
+            "Factor for a grouted duct", "λduct", rule, section.duct_factor, "ratio", "5.7.3.3"
+        )
+    sheet.add("Carried by stirrups", "Vs", formula, steel, "force", "5.7.3.3")
     crushing = 0.25 * section.strength * section.web * section.shear_depth
-    sheet.add("Crushing of the web", "Vmax", "0.25·f'c·bv·dv", crushing, "force", "5.8.3.3")
+    sheet.add("Crushing of the web", "Vmax", "0.25·f'c·bv·dv", crushing, "force", "5.7.3.3")
     formula = "min(Vc + Vs, Vmax)" + (" + Vp" if prestress else "")
     total = min(concrete + steel, crushing) + prestress
-    sheet.add("Nominal shear", "Vn", formula, total, "force", "5.8.3.3")
+    sheet.add("Nominal shear", "Vn", formula, total, "force", "5.7.3.3")
     return sheet
 
 
@@ -108,13 +116,13 @@ def _by_beta(
 ) -> Sheet:
     concrete = 0.0316 * beta * section.root(KSI) * section.web * section.shear_depth
     sheet.add(
-        "Carried by concrete", "Vc", "0.0316·β·√f'c·bv·dv (ksi)", concrete, "force", "5.8.3.3"
+        "Carried by concrete", "Vc", "0.0316·β·√f'c·bv·dv (ksi)", concrete, "force", "5.7.3.3"
     )
     return _finish_lrfd(sheet, section, concrete, angle, forces.prestress_shear)
 
 
 def lrfd_general(section: ShearSection, forces: Forces) -> Sheet:
-    sheet, clause = _begin("LRFD general procedure", section, forces), "5.8.3.4.2"
+    sheet, clause = _begin("LRFD general procedure", section, forces), "5.7.3.4.2"
     depth = _shear_depth(sheet, section)
     _tension_steel(sheet, section)
     net_shear = abs(forces.shear - forces.prestress_shear)
@@ -129,7 +137,7 @@ def lrfd_general(section: ShearSection, forces: Forces) -> Sheet:
         rule = "1.38·dv/(ag + 0.63), from 12 to 80, with ag = 0.375 (in)"
         sheet.add("Crack spacing", "sxe", rule, spacing * INCH, "size", clause)
         beta, formula = beta * 51 / (39 + spacing), formula + "·51/(39 + sxe) (in)"
-        sheet.notes.append("The stirrups are below the minimum of 5.8.2.5.")
+        sheet.notes.append("The stirrups are below the minimum of 5.7.2.5.")
     sheet.add("Factor for cracked concrete", "β", formula, beta, "ratio", clause)
     angle = radians(29 + 3500 * strain)
     sheet.add("Angle of the struts", "θ", "29 + 3500·εs", angle, "angle", clause)
@@ -137,7 +145,7 @@ def lrfd_general(section: ShearSection, forces: Forces) -> Sheet:
 
 
 def lrfd_2004(section: ShearSection, forces: Forces, resistance_factor: float = 0.9) -> Sheet:
-    """The tables of the 2004 edition, which the 2012 edition keeps as Appendix B5."""
+    """The tables of the 2004 edition, which later editions keep as Appendix B5."""
     if not section.has_minimum_stirrups:
         raise InputError("the 2004 table is for sections with at least the minimum of stirrups")
     sheet, clause = _begin("LRFD 2004 tables", section, forces), "Appendix B5"
@@ -193,7 +201,7 @@ def _shear_at_cracking(
 def lrfd_simplified(section: ShearSection, forces: Forces) -> Sheet:
     if not section.has_minimum_stirrups:
         raise InputError("the simplified procedure needs at least the minimum of stirrups")
-    sheet, clause = _begin("LRFD simplified procedure", section, forces), "5.8.3.4.3"
+    sheet, clause = _begin("LRFD simplified procedure", section, forces), "LRFD (2012) 5.8.3.4.3"
     area, root = section.web * _shear_depth(sheet, section), section.root(KSI)
     at_cracking = _shear_at_cracking(sheet, section, forces, 0.2, "0.20·√f'c (ksi)")
     flexural = max(0.02 * root * area + at_cracking, 0.06 * root * area)
@@ -209,6 +217,11 @@ def lrfd_simplified(section: ShearSection, forces: Forces) -> Sheet:
     sheet.add("Angle of the struts", "θ", formula, angle, "angle", clause)
     sheet.notes.append("This method overpredicted the tests of Murray et al. by 24% on average.")
     return _finish_lrfd(sheet, section, concrete, angle, 0.0)
+
+
+def _note_ducts(sheet: Sheet, section: ShearSection) -> None:
+    if section.duct_factor < 1:
+        sheet.notes.append("This method makes no allowance for the grouted duct in the web.")
 
 
 def aci_318(section: ShearSection, forces: Forces) -> Sheet:
@@ -234,6 +247,7 @@ def aci_318(section: ShearSection, forces: Forces) -> Sheet:
     formula = "Av·fy·d/s ≤ 8·√f'c·bv·d (psi)"
     sheet.add("Carried by stirrups", "Vs", formula, steel, "force", "ACI 22.5.10.5, 22.5.1.2")
     sheet.add("Nominal shear", "Vn", "Vc + Vs", concrete + steel, "force", "ACI 22.5.1.1")
+    _note_ducts(sheet, section)
     return sheet
 
 
@@ -251,6 +265,7 @@ def standard_1973(section: ShearSection, forces: Forces) -> Sheet:
     if section.stirrups < 100 * PSI * section.web:
         sheet.notes.append("The stirrups are below that code's minimum, 100 psi·bv·s/fy.")
     sheet.notes.append("This method overpredicted the tests of Murray et al. by 16% on average.")
+    _note_ducts(sheet, section)
     return sheet
 
 

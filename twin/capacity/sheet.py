@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Sheet:
-    """Its last step is its result. A bare clause number is of AASHTO LRFD (2012)."""
+    """Its last step is its result. A bare clause number is of AASHTO LRFD (2020)."""
 
     title: str
     steps: list[Step] = field(default_factory=list)

@@ -21,13 +21,31 @@ def strut(
     """The shear that crushes the strut, written on `sheet`."""
     principal = tie_strain + (tie_strain + 0.002) / tan(angle) ** 2
     formula = "εs + (εs + 0.002)·cot²α"
-    sheet.add("Principal tensile strain", "ε1", formula, principal, "plain_strain", "5.6.3.3.3")
+    sheet.add(
+        "Principal tensile strain",
+        "ε1",
+        formula,
+        principal,
+        "plain_strain",
+        "LRFD (2012) 5.6.3.3.3",
+    )
     stress = min(strength / (0.8 + 170 * principal), 0.85 * strength)
     formula = "f'c/(0.8 + 170·ε1) ≤ 0.85·f'c"
-    sheet.add("Strength of the strut", "fcu", formula, stress, "concrete_stress", "5.6.3.3.3")
+    sheet.add(
+        "Strength of the strut", "fcu", formula, stress, "concrete_stress", "LRFD (2012) 5.6.3.3.3"
+    )
     area = web * (bearing_length * sin(angle) + tie_depth * cos(angle))
-    sheet.add("Area of the strut", "Acs", "bv·(lb·sin α + ha·cos α)", area, "area", "5.6.3.3.2")
-    force = sheet.add("Force that crushes it", "Pn", "fcu·Acs", stress * area, "force", "5.6.3.3.1")
+    sheet.add(
+        "Area of the strut",
+        "Acs",
+        "bv·(lb·sin α + ha·cos α)",
+        area,
+        "area",
+        "LRFD (2012) 5.6.3.3.2",
+    )
+    force = sheet.add(
+        "Force that crushes it", "Pn", "fcu·Acs", stress * area, "force", "LRFD (2012) 5.6.3.3.1"
+    )
     return sheet.add("Shear at that force", "Vstrut", "Pn·sin α", force * sin(angle), "force")
 
 
@@ -59,7 +77,12 @@ def strut_and_tie(
         force, angle = node(node_depth)
         formula = "such that the strut just crushes"
         sheet.add(
-            "Depth of the top node, at 0.85·f'c", "hb", formula, node_depth, "size", "5.6.3.5"
+            "Depth of the top node, at 0.85·f'c",
+            "hb",
+            formula,
+            node_depth,
+            "size",
+            "LRFD (2012) 5.6.3.5",
         )
         sheet.add("Force in the tie", "T", "that in the top node", force, "force")
         sheet.add("Angle of the strut", "α", "tan α = (d − hb/2)/a", angle, "angle")
@@ -86,14 +109,21 @@ def strut_and_tie(
     sheet.given("Stiffness of the tie", "ΣE·A", stiffness, "force")
     by_strut = crushing(sheet, brentq(spare, 1e-6, depth))
     formula = "ΣA·f, at yield or as far as developed"
-    sheet.add("Strength of the tie", "Tn", formula, tie_strength, "force", "5.6.3.4")
+    sheet.add("Strength of the tie", "Tn", formula, tie_strength, "force", "LRFD (2012) 5.6.3.4")
     angle = node(brentq(lambda hb: node(hb)[0] - tie_strength, 1e-12, depth))[1]
     sheet.add("Angle of the strut at that force", "αt", "as α", angle, "angle")
     by_tie = sheet.add(
         "Shear at that force", "Vtie", "Tn·tan αt", tie_strength * tan(angle), "force"
     )
     by_node = 0.75 * girder.strength * bearing_length * girder.outline.points[-1][1]
-    sheet.add("Crushing over the bearing", "Vnode", "0.75·f'c·lb·b", by_node, "force", "5.6.3.5")
+    sheet.add(
+        "Crushing over the bearing",
+        "Vnode",
+        "0.75·f'c·lb·b",
+        by_node,
+        "force",
+        "LRFD (2012) 5.6.3.5",
+    )
     least = min(by_strut, by_tie, by_node)
     sheet.add("Nominal shear", "Vn", "min(Vstrut, Vtie, Vnode)", least, "force")
     if angle < radians(25):

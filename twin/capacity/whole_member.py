@@ -1,4 +1,4 @@
-"""Unbonded tendons by the deformation of the whole member, AASHTO LRFD (2012) 5.7.3.1.3a.
+"""Unbonded tendons by the deformation of the whole member, AASHTO LRFD (2020) 5.6.3.1.3a.
 
 The load grows until a section crushes. Each tendon then stretches as much as the concrete beside
 it does, from anchor to anchor. The member is statically determinate, and ducts have no friction.
@@ -120,7 +120,7 @@ def whole_member(
         raise InputError("the tendon force and the member's deformation do not converge")
     formula = "the steel's curve at fpe/Ep + ∫Δεc·dx/li, with Δεc from moment and curvature"
     result = strain_compatibility(
-        sections[at], lambda tendon, _: (tendon.stress + rises[tendon.name], formula, "5.7.3.1.3a")
+        sections[at], lambda tendon, _: (tendon.stress + rises[tendon.name], formula, "5.6.3.1.3a")
     )
     result.sheet.title = "Flexure: whole-member analysis, for one load at this section"
     return result

@@ -1,6 +1,6 @@
 """AASHTO LRFD Bridge Design Specifications, 6th edition (2012). Arguments and results are in SI."""
 
-from math import pi, sqrt
+from math import sqrt
 
 import numpy as np
 
@@ -13,7 +13,6 @@ LEAST_SHEAR_DEPTH = 0.72  # of the member's depth, 5.8.2.9
 SUSTAINED_COMPRESSION, SERVICE_COMPRESSION = 0.45, 0.60  # of f'c, Table 5.9.4.2.1-1
 
 _STRAND_FILL = 0.612  # area over diameter squared: 0.153 in² for half-inch seven-wire strand
-_LARGEST_BAR = 1.56 * INCH**2  # No. 11; a greater area is a layer's total
 _MULTIPLE_PRESENCE = (1.20, 1.00, 0.85, 0.65)
 
 
@@ -52,18 +51,6 @@ def developed_stress(
         return 0.0
     lengths = [0.0, transfer_length, max(development_length, transfer_length)]
     return float(np.interp(bonded_length, lengths, [0.0, effective_stress, full_stress]))
-
-
-def bar_development_length(area: float, yield_strength: float, concrete_strength: float) -> float:
-    """Return the length (m) that anchors a straight bar in tension: 5.11.2.1.1, in inch and ksi."""
-    bar, fy = min(area, _LARGEST_BAR) / INCH**2, yield_strength / KSI
-    inches = max(1.25 * bar * fy / sqrt(concrete_strength / KSI), 0.4 * sqrt(4 * bar / pi) * fy, 12)
-    return inches * INCH
-
-
-def web_lost_to_duct(diameter: float, grouted: bool) -> float:
-    """Return the width (m) of web that a duct takes from the shear resistance, 5.8.2.9."""
-    return (0.25 if grouted else 0.5) * diameter
 
 
 def cycles_per_truck(span: float, continuous: bool) -> float:

@@ -140,6 +140,7 @@ def _rate(bridge: Bridge, instant: float, traffic: Traffic) -> RatingResult:
     nominal = strength(design, Factors(), critical_distance(bridge), not no_shear)
     capacities = tuple(side_by_side.at_governing_sections(lines, nominal))
     checks = [deck_checks.punching(bridge, lines[0].stations[0])]
+    checks += deck_checks.slab_interfaces(bridge, lines, design)
     for line in lines if bridge.rating.pockets else ():
         checks += deck_checks.pockets(line, design, traffic.placings(FATIGUE))
     warnings = [warning for shares in traffic.shares.values() for warning in shares.warnings]

@@ -8,6 +8,11 @@ from twin.rating.result import SideBySide
 from twin.rating.side_by_side import MINIMUM_BONDED
 from twin.units import KSI
 
+SIMPLIFIED_SHEAR = (
+    "the simplified shear method overpredicted the tests of Murray et al. by 24%, and AASHTO "
+    "withdrew it in 2017; leave out `rating.shear_method` for the general method"
+)
+
 
 def assumptions(bridge: Bridge) -> Iterator[str]:
     rating = bridge.rating
@@ -25,6 +30,9 @@ def assumptions(bridge: Bridge) -> Iterator[str]:
         yield "every added load is factored as a wearing surface (`rating.wearing_surfaces`)"
     if rating.deck_effective_depth is None:
         yield "the deck's steel is 2.25 in from its face (`rating.deck_effective_depth`)"
+    cast = bridge.deck and bridge.deck.type == "cast-in-place"
+    if cast and not rating.pockets and "interface" not in given:
+        yield "the girders' tops are rough, and their stirrups enter the deck (`rating.interface`)"
     if rating.trucks_per_day is None:
         yield "legal loads take the factor for unknown traffic (`rating.trucks_per_day`)"
 
@@ -37,11 +45,11 @@ def warnings(
     if rating.bearing_length is None:
         yield "the anchorage of steel at the bearings is not checked; give `rating.bearing_length`"
     if girder.tendons and rating.duct_diameter is None:
-        yield "no width of web is taken off for ducts; give `rating.duct_diameter`"
+        yield "the shear resistance is not reduced for ducts; give `rating.duct_diameter`"
     if any(len(table.stirrups) > 1 for table in (girder, *girder.variants)):
         yield "only the lightest of the stirrups counts; give zones as `rating.stirrup_zones`"
     if rating.shear_method == "lrfd-simplified":
-        yield "the simplified shear method overpredicted the tests of Murray et al. by 24%"
+        yield SIMPLIFIED_SHEAR
     if any(station.girder.strength > 10 * KSI for station in stations):
         yield "the girder concrete is stronger than the 10 ksi that the shear provisions cover"
     sections = [station.resistance(1).shear_section for station in stations]

@@ -1,6 +1,7 @@
-"""Pockets and punching under HL-93 at the inventory level. They do not enter the rating factors."""
+"""The deck's joint and punching under HL-93 at the inventory level. They enter no rating factor."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 from twin.bridge import Bridge
 from twin.bridge.rating import Pockets
@@ -8,13 +9,15 @@ from twin.capacity import deck
 from twin.capacity.shear import lrfd_general
 from twin.capacity.sheet import Sheet
 from twin.codes.aashto_lrfd_2012 import cycles_per_truck, multiple_presence
+from twin.codes.aashto_lrfd_2020 import slab_interface
 from twin.codes.aashto_mbe_2013 import INVENTORY_FACTOR
 from twin.rating.demand import Factors, Placing
 from twin.rating.line import RatedLine
+from twin.rating.positions import critical_distance
 from twin.rating.result import DeckCheck
 from twin.rating.station import Station
+from twin.rating.strength import beyond
 from twin.traffic.influence import GREATEST_SHEAR, LEAST_SHEAR
-from twin.traffic.loadings import FATIGUE
 from twin.traffic.vehicles import IMPACT
 from twin.units import DAY, INCH, KIP
 
@@ -27,6 +30,42 @@ def punching(bridge: Bridge, station: Station) -> DeckCheck:
     thickness = slab.outline.top - slab.outline.bottom
     depth = bridge.rating.deck_effective_depth or max(thickness - _COVER, thickness / 2)
     return DeckCheck("punching", None, None, deck.punching(slab.strength, depth, _WHEEL))
+
+
+def slab_interfaces(
+    bridge: Bridge, lines: Sequence[RatedLine], design: Sequence[Placing]
+) -> Iterator[DeckCheck]:
+    """Yield the worst section of each line under a cast-in-place deck that has no pockets."""
+    if bridge.deck is None or bridge.deck.type != "cast-in-place" or bridge.rating.pockets:
+        return
+    placings = beyond(design, critical_distance(bridge))
+    for line in lines:
+        checks = [_slab_interface(bridge, p) for p in placings if p.station.line == line.name]
+        yield min(filter(None, checks), key=lambda check: round(check.ratio, 6))
+
+
+def _slab_interface(bridge: Bridge, placing: Placing) -> DeckCheck | None:
+    station, interface = placing.station, bridge.rating.interface
+    sense, forces = placing.forces(Factors(INVENTORY_FACTOR, True), 1.0)
+    if not forces.shear:
+        return None
+    assert bridge.deck is not None
+    density = min(station.density_factor, bridge.concrete[bridge.deck.concrete].density_factor)
+    ties = [interface.ties, station.stirrups if interface.stirrups_cross else None]
+    sheet = deck.slab_interface_shear(
+        slab_interface(interface.surface == "roughened", lightweight=density < 1),
+        min(interface.width or inf, _contact_width(bridge, station)),
+        [tie for tie in ties if tie],
+        min(zone.strength for zone in station.section.concrete),
+        forces.shear,
+        station.resistance(sense).flexure.shear_depth,
+    )
+    return DeckCheck("interface shear", station.line, round(station.x, 3), sheet)
+
+
+def _contact_width(bridge: Bridge, station: Station) -> float:
+    flange = station.girder.outline.points[0][1]
+    return min(flange, bridge.haunch.width) if bridge.haunch else flange
 
 
 def pockets(
@@ -43,8 +82,8 @@ def pockets(
             if 0 <= other < len(placed) and _unit(line, placed[other][0]) == (start, end)
         ]
         before = next((-gap / 2 for gap in gaps if gap < 0), x - start)
-        beyond = next((gap / 2 for gap in gaps if gap > 0), end - x)
-        pocket = _pocket(bridge, station, group, before + beyond)
+        after = next((gap / 2 for gap in gaps if gap > 0), end - x)
+        pocket = _pocket(bridge, station, group, before + after)
         sense, forces = max(
             (
                 p.forces(Factors(INVENTORY_FACTOR, True), 1.0)
@@ -75,10 +114,9 @@ def _unit(line: RatedLine, x: float) -> tuple[float, float]:
 
 
 def _pocket(bridge: Bridge, station: Station, group: Pockets, length: float) -> deck.Pocket:
-    flange = station.girder.outline.points[0][1]
     return deck.Pocket(
         length=length,
-        width=min(flange, bridge.haunch.width) if bridge.haunch else flange,
+        width=_contact_width(bridge, station),
         surface=group.surface,
         count=group.count,
         area=group.area,
@@ -91,7 +129,7 @@ def _fatigue(
     line: RatedLine, station: Station, pocket: deck.Pocket, placings: Sequence[Placing]
 ) -> Sheet:
     shears = {p.extreme: p.shear for p in placings if p.station is station}
-    shear_range = FATIGUE.load_factor * (shears[GREATEST_SHEAR] - shears[LEAST_SHEAR])
+    shear_range = shears[GREATEST_SHEAR] - shears[LEAST_SHEAR]
     bridge, cycles = line.bridge, None
     if bridge.rating.trucks_per_day is not None:
         # Every truck is taken to be in one lane.
@@ -103,13 +141,16 @@ def _fatigue(
 def warnings(bridge: Bridge, checks: Sequence[DeckCheck]) -> Iterator[str]:
     if bridge.deck and bridge.deck.type == "precast" and not bridge.rating.pockets:
         yield "composite action is assumed, as interface shear needs `rating.pockets`"
+    if any(deck.TOO_FEW_TIES in check.sheet.notes for check in checks):
+        yield "the steel between the girders and the deck is below the code's minimum"
     for kind in dict.fromkeys(check.check for check in checks):
         if failed := [check for check in checks if check.check == kind and check.ratio < 1]:
             worst = min(failed, key=lambda check: check.ratio)
             where = ""
             if worst.x is not None:
                 shown = bridge.display["position"](worst.x)
-                where = f" at {len(failed)} of the pockets, worst on {worst.line} at {shown}"
+                count = f" at {len(failed)} of the pockets" if bridge.rating.pockets else ""
+                where = f"{count}, worst on {worst.line} at {shown}"
             yield (
                 f"the {kind} check fails{where}, with a ratio of {worst.ratio:.2f}; "
                 "the rating factors do not allow for it"

@@ -14,14 +14,14 @@ from twin.units import Shown
 
 @dataclass(frozen=True)
 class Factors:
-    """Those of Strength I, AASHTO LRFD (2012) Table 3.4.1-2, or all of them 1."""
+    """Those of Strength I, AASHTO LRFD (2020) Table 3.4.1-2, or all of them 1."""
 
     live: float = 1.0
     factored: bool = False
     condition: float = 1.0  # φc·φs
 
     def permanent(self, effects: Permanent, sense: float) -> tuple[float, float, float, float]:
-        """Restraint from creep and shrinkage counts only where it adds (5.14.1.4.2)."""
+        """Restraint from creep and shrinkage counts only where it adds (5.12.3.3.2)."""
         if not self.factored:
             return 1.0, 1.0, 1.0, 1.0
         return (

@@ -46,7 +46,7 @@ def _too_little_steel(placing: Placing, factors: Factors, permanent: float) -> f
     """The least resistance that the code asks for, if the section has less."""
     resistance = placing.station.resistance(placing.sense)
     demand = permanent + factors.live * placing.sense * placing.moment
-    least = min(1.2 * resistance.cracking_moment, 1.33 * demand)
+    least = min(resistance.factored_cracking_moment, 1.33 * demand)
     short = factors.factored and resistance.phi.value * resistance.flexure.moment < least
     return least if short else None
 
@@ -73,8 +73,10 @@ def _flexure_sheet(placing: Placing, factors: Factors) -> Sheet:
     nominal = sheet.given("Nominal moment", "Mn", resistance.flexure.moment, "moment")
     phi = sheet.given("Resistance factor", "φ", factors.resistance(resistance.phi.value), "ratio")
     if least := _too_little_steel(placing, factors, permanent):
-        clause = "5.7.3.3.2, before 2012"
-        sheet.add("Least resistance", "Mmin", "min(1.2·Mcr, 1.33·Mu)", least, "moment", clause)
+        rule = "γ3·((γ1·fr + γ2·fcpe)·Sc − Mdnc·(Sc/Snc − 1))"
+        cracking = resistance.factored_cracking_moment
+        sheet.add("Cracking moment, factored", "Mcr", rule, cracking, "moment", "5.6.3.3")
+        sheet.add("Least resistance", "Mmin", "min(Mcr, 1.33·Mu)", least, "moment", "5.6.3.3")
         name, formula = "Reduction for too little steel", "K·" + formula
         sheet.add(name, "K", "φ·Mn/Mmin", phi * nominal / least, "ratio", "MBE 6A.5.6")
     write_condition(sheet, factors)
@@ -119,7 +121,7 @@ def service_iii(placings: Sequence[Placing], live_factor: float) -> Found | None
     sheet = Sheet(f"Rating factor for Service III, {'soffit' if sagging else 'top of the girder'}")
     sheet.given("Concrete strength", "f'c", face.strength, "concrete_stress")
     limit, formula = _tension_limit(station, face.strength)
-    sheet.add("Tension allowed", "ft", formula, limit, "concrete_stress", "5.9.4.2.2")
+    sheet.add("Tension allowed", "ft", formula, limit, "concrete_stress", "5.9.2.3.2b")
     name = "Stress from prestress and permanent loads, by the twin"
     sheet.given(name, "fP", face.stress, "concrete_stress")
     moment = placing.write_live(sheet, "M", placing.sense)

@@ -14,8 +14,8 @@ from twin.bridge.cracks import Crack
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Stirrups
 from twin.capacity.section import Layer, UltimateSection, Zone
-from twin.codes.aashto_lrfd_2012 import web_lost_to_duct
 from twin.codes.aashto_lrfd_2017 import modulus_of_rupture
+from twin.codes.aashto_lrfd_2020 import duct_factor, web_beside_duct
 from twin.errors import InputError
 from twin.line.girder_line import GirderLine
 from twin.line.strengths import design_strength, rupture_of
@@ -92,6 +92,7 @@ class RatedLine(GirderLine):
                 design_strength(bridge, member.parts[part].material, self.instant),
                 float(moduli[part]),
                 member.parts[part].role,
+                bridge.concrete[member.parts[part].material.name].density_factor,
             )
             for part, outline in outlines.items()
         }
@@ -121,6 +122,7 @@ class RatedLine(GirderLine):
 
         web_top = max(y for y, width in shape.points if width <= shape.web * (1 + 1e-9))
         above = [concrete[part] for part in outlines if part != own]
+        web, beside_ducts = self._web_with_ducts(shape.web, x)
         assert girder.concrete is not None
         return Station(
             line=self.name,
@@ -140,7 +142,8 @@ class RatedLine(GirderLine):
             top=face(uppermost, top),
             centroid_stress=face(own, min(centroid, web_top)).stress,
             slab_shear_flow=float(sum(-k[0, 1] - k[0, 0] * centroid for k in above) / bending),
-            web=shape.web - self._duct_allowance(x),
+            web=web,
+            duct_factor=beside_ducts,
             stirrups=self._stirrups(girder, at),
             density_factor=bridge.concrete[girder.concrete].density_factor,
             cracked=self.is_cracked(x),
@@ -155,16 +158,19 @@ class RatedLine(GirderLine):
             return min(zones, key=lambda zone: zone.within)
         return min(girder.stirrups, key=lambda s: s.area * s.strength / s.spacing, default=None)
 
-    def _duct_allowance(self, x: float) -> float:
-        """The most that any duct at `x` takes from the web."""
+    def _web_with_ducts(self, web: float, x: float) -> tuple[float, float]:
+        """Return bv (m) and λduct, each for the worst of the ducts at `x`."""
         diameter = self.bridge.rating.duct_diameter or 0.0
-        widths = [
-            web_lost_to_duct(diameter, tendon.is_grouted(self.instant))
+        grouted = {
+            tendon.is_grouted(self.instant)
             for tendon in self.bridge.girder.tendons
             for start, end in [tendon.extent(self.bridge.length)]
             if start <= x <= end
-        ]
-        return max(widths, default=0.0)
+        }
+        return (
+            min((web_beside_duct(web, diameter, one) for one in grouted), default=web),
+            min((duct_factor(web, diameter, one) for one in grouted), default=1.0),
+        )
 
     def _steel(
         self, index: int, girder: Girder, own: int, zones: dict[int, Zone], top: float
@@ -203,8 +209,6 @@ class RatedLine(GirderLine):
             else:
                 slab, name = slabs.get(role), f"{role.capitalize()} bars {order + 1}"
                 bars, reach = (slab.bars[order], np.inf) if slab else (girder.bars[order], to_end)
-                found_bars = reinforcement.bar_layer(
-                    bars, present, name, x, reach, zones[host].strength
-                )
+                found_bars = reinforcement.bar_layer(bars, present, name, x, reach, zones[host])
                 hardened = max(bridge.rating.bar_tensile_strength or 0.0, bars.strength)
                 yield replace(found_bars, strength=hardened), 0, 0

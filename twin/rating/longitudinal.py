@@ -1,4 +1,4 @@
-"""The pull of moment and shear together on the longitudinal steel, AASHTO LRFD (2012) 5.8.3.5.
+"""The pull of moment and shear together on the longitudinal steel, AASHTO LRFD (2020) 5.7.3.5.
 
 It finds where undeveloped, ended or lost steel would slip or yield at an inclined crack.
 """
@@ -105,9 +105,16 @@ class _Tension:
                 greatest = self._greatest(peak, multiple)
                 sheet.given("Tension at the greatest moment", "Tmax", greatest, "force")
                 pull, formula = min(pull, greatest), formula + " ≤ Tmax"
-        sheet.add("Tension needed", "Tu", formula, pull, "force", "5.8.3.5")
+        sheet.add("Tension needed", "Tu", formula, pull, "force", "5.7.3.5")
         tension = resistance.flexure.tension
-        sheet.add("Tension that is developed", "Tn", "Aps·fps + As·fy", tension, "force", "5.11")
+        sheet.add(
+            "Tension that is developed",
+            "Tn",
+            "Aps·fps + As·fy",
+            tension,
+            "force",
+            "5.9.4.3, 5.10.8.2",
+        )
         write_condition(sheet, factors)
         sheet.add("Rating factor", "RF", "at which Tu = φc·φs·Tn", multiple, "ratio", EQUATION)
         return shear, sheet

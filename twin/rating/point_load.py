@@ -8,7 +8,7 @@ from twin.analysis.factors import Ensemble
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.errors import InputError
-from twin.rating import side_by_side
+from twin.rating import cautions, side_by_side
 from twin.rating.demand import Factors, Placing
 from twin.rating.line import RatedLine
 from twin.rating.positions import CLEAR, critical_distance, positions
@@ -47,6 +47,8 @@ def under_point_load(
         placings, Factors(), min(critical_distance(bridge), shear_span - CLEAR), not no_shear
     )
     warnings = [no_shear] if no_shear else []
+    if bridge.rating.shear_method == "lrfd-simplified":
+        warnings.append(cautions.SIMPLIFIED_SHEAR)
     depth = girder.nearest(x).resistance(1).flexure.effective_depth
     if depth and shear_span <= 3 * depth:
         warnings.append(

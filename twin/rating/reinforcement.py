@@ -9,12 +9,9 @@ from twin.bridge import Bridge
 from twin.bridge.girder import Girder
 from twin.bridge.rating import StrandLoss
 from twin.bridge.steel import Bars, Strands, Tendon
-from twin.capacity.section import Layer
-from twin.codes.aashto_lrfd_2012 import (
-    bar_development_length,
-    developed_stress,
-    strand_development_length,
-)
+from twin.capacity.section import Layer, Zone
+from twin.codes.aashto_lrfd_2012 import developed_stress, strand_development_length
+from twin.codes.aashto_lrfd_2020 import bar_development_length
 
 
 @dataclass(frozen=True)
@@ -28,11 +25,18 @@ class Present:
 
 
 def bar_layer(
-    bars: Bars, present: Present, name: str, x: float, to_end: float, concrete_strength: float
+    bars: Bars, present: Present, name: str, x: float, to_end: float, concrete: Zone
 ) -> Layer:
     """`to_end` is the distance to the end of the concrete that holds the bars."""
     embedded = min([to_end, *(abs(x - end) for end in (bars.start, bars.end) if end is not None)])
-    share = embedded / bar_development_length(bars.area, bars.strength, concrete_strength)
+    needed = bars.development_length or bar_development_length(
+        bars.area,
+        bars.strength,
+        concrete.strength,
+        concrete_below=concrete.outline.top - present.depth,
+        density=concrete.density_factor,
+    )
+    share = embedded / needed
     return Layer(
         "bars", present.area, present.depth, bars.strength, bars.strength, bars.modulus,
         developed=share * bars.strength if share < 1 else inf, name=name,

@@ -16,9 +16,14 @@ from twin.capacity.flexure import (
     unbonded_stress,
 )
 from twin.capacity.mixed import resistance_factor
-from twin.capacity.section import UltimateSection, Zone, of_kind
+from twin.capacity.section import Layer, UltimateSection, Zone, of_kind
 from twin.capacity.shear import ShearSection
 from twin.capacity.sheet import Sheet
+from twin.codes.aashto_lrfd_2020 import (
+    USUAL_LOCKED_IN,
+    prestressed_cracking_moment,
+    reinforced_cracking_moment,
+)
 from twin.rating.permanent import Permanent
 
 Sense = Literal[1, -1]  # sagging, hogging
@@ -50,6 +55,7 @@ class Station:
     centroid_stress: float
     slab_shear_flow: float  # Q/I of all that lies on the girder
     web: float
+    duct_factor: float  # λduct
     stirrups: Stirrups | None
     density_factor: float
     cracked: bool
@@ -76,6 +82,39 @@ class Resistance:
         return self.sense * self.station.moment.total + further
 
     @cached_property
+    def factored_cracking_moment(self) -> float:
+        """Mcr (N·m) for the minimum of steel. fcpe is from the steel in the face's own concrete."""
+        face, section = self.face, self.section
+        outline = max((zone.outline for zone in section.concrete), key=lambda one: one.top)
+        prestress = of_kind(section.steel, "bonded", "unbonded")
+        within = [layer for layer in prestress if layer.depth >= outline.bottom]
+        if not within and not self.station.post_tensioned:
+            bars = of_kind(section.tension_side, "bars")
+            grade = max((layer.yield_strength for layer in bars), default=0.0)
+            tensile = self.station.settings.bar_tensile_strength
+            return reinforced_cracking_moment(face.section_modulus, face.rupture, grade, tensile)
+        centroid = outline.centroid
+        per_eccentricity = (outline.top - centroid) / outline.inertia
+        precompression = sum(
+            (layer.area * layer.transferred * layer.stress)
+            * (1 / outline.area + (layer.depth - centroid) * per_eccentricity)
+            for layer in within
+        )
+        bonded = bool(of_kind(within, "bonded"))
+        return prestressed_cracking_moment(
+            self.cracking_moment, face.section_modulus, face.rupture, precompression, bonded
+        )
+
+    def _locked_in(self, layer: Layer) -> float:
+        """Return fpo (Pa). Steel that holds under half of its strength is at no usual level."""
+        usual = USUAL_LOCKED_IN * layer.strength
+        if layer.kind == "unbonded":
+            return min(layer.stress, usual)
+        if self.station.settings.locked_in_stress == "code" and layer.stress >= layer.strength / 2:
+            return usual
+        return min(layer.modulus * layer.prestrain, usual)
+
+    @cached_property
     def method(self) -> str:
         chosen = self.station.settings.flexure_method
         return chosen if equations_apply(self.section) else "strain-compatibility"
@@ -94,7 +133,7 @@ class Resistance:
 
     @cached_property
     def shear_section(self) -> ShearSection | None:
-        """fpo is the twin's stress at decompression, and no more than the code's 0.7·fpu.
+        """By default fpo is the twin's stress at decompression, within the code's 0.7·fpu.
 
         Unbonded tendons add their force but no stiffness, as they do not restrain a crack.
         """
@@ -103,12 +142,7 @@ class Resistance:
             return None
         steel, height = section.tension_side, section.height
         locked_in = sum(
-            layer.area
-            * layer.transferred
-            * min(
-                layer.modulus * layer.prestrain if layer.kind == "bonded" else layer.stress,
-                0.7 * layer.strength,
-            )
+            layer.area * layer.transferred * self._locked_in(layer)
             for layer in of_kind(steel, "bonded", "unbonded")
         )
         return ShearSection(
@@ -135,4 +169,5 @@ class Resistance:
                 for zone in section.concrete
             ),
             density_factor=station.density_factor,
+            duct_factor=station.duct_factor,
         )

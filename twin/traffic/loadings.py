@@ -54,7 +54,7 @@ def crossing_alone(train: AxleTrain, impact: float = 0.0, load_factor: float = 1
     return Loading(train.name, (Pattern(train, 1 + impact),), load_factor, alone=True)
 
 
-FATIGUE = crossing_alone(FATIGUE_TRUCK, FATIGUE_IMPACT, 0.75)
+FATIGUE = crossing_alone(FATIGUE_TRUCK, FATIGUE_IMPACT)
 
 
 def _truck(name: str, kips: tuple[float, ...], feet: tuple[float, ...]) -> AxleTrain:

@@ -200,7 +200,8 @@ def test_interface_shear_and_its_cap():
 
 
 @pytest.mark.parametrize(
-    ("cycles", "alpha"), [(2e6, 34.5 - 4.28 * log10(2e6)), (1e9, 2.75), (None, 2.75)]
+    ("cycles", "alpha"),
+    [(2e6, (34.5 - 4.28 * log10(2e6)) / 0.8), (4e7, 5.5 / 1.75), (None, 5.5 / 1.75)],
 )
 def test_stud_fatigue(cycles, alpha):
     sheet = deck.stud_fatigue(POCKET, 20 * KIP, 1 / (40 * INCH), cycles)

@@ -191,7 +191,7 @@ def test_pockets_are_checked_one_by_one():
     fatigue = next(check.sheet for check in result.deck_checks if check.check == "stud fatigue")
     with_front_axle = 32 * 38 / 39 + 8 * 24 / 39
     most = max(with_front_axle, 32 * 38 / 39 + 32 * 8 / 39)
-    assert fatigue["Vsr"] / KIP == pytest.approx(0.75 * 1.15 * 0.625 * (most + 32 / 39), rel=0.002)
+    assert fatigue["Vsr"] / KIP == pytest.approx(1.15 * 0.625 * (most + 32 / 39), rel=0.002)
     assert fatigue["I/Q"] / INCH == pytest.approx(208_700 / (576 * 10.09 + 24 * 5.09), rel=0.06)
     assert any("stud fatigue check fails" in warning for warning in result.warnings)
 
