@@ -23,6 +23,7 @@ from dashboards.pages.view import BridgeView, TwinRun
 from twin.alerts.alert import Alert
 from twin.alerts.wording import when
 from twin.calibration.calibration import Estimate
+from twin.calibration.fitted_measurement import MEASUREMENT_HEADINGS, measurement_rows
 from twin.times import local, local_date
 from twin.units import DISPLAY_UNITS, RATING
 from twin.wording import counted
@@ -78,6 +79,8 @@ def calibration_section(run: TwinRun) -> Chapter | None:
         )
     else:
         last = f", read up to {local_date(review.end - 1, bridge.zone)}" if found.gauges else ""
+        if used := sum(each.used for each in found.measurements):
+            last += f", and to {counted(used, 'direct measurement')}"
         parts.append(
             paragraph(
                 f"The twin was fitted to {len(found.gauges)} series of readings{last}. Each figure "
@@ -94,6 +97,11 @@ def calibration_section(run: TwinRun) -> Chapter | None:
         if others := [estimate for estimate in estimates if not estimate.determined]:
             summary = f"Not determined by the readings: little more than assumed ({len(others)})"
             parts.append(folded(summary, _estimates(run, others)))
+    if found.measurements:
+        parts.append(table(MEASUREMENT_HEADINGS, measurement_rows(found.measurements), "<>><"))
+    if (later := len(bridge.measurements) - len(found.measurements)) > 0:
+        unused = "dated after this run, or added since"
+        parts.append(paragraph(f"Not used: {counted(later, 'measurement')} {unused}."))
     return Chapter("calibration", "Calibration", parts)
 
 

@@ -106,8 +106,10 @@ class StoreArchive(Archive):
         for kind in sorted(self._made):
             key, result = self._used[kind]
             results.keep(connection, self.bridge.id, kind, key, end, results.Kept(result, now))
-        if "review" in self._made and isinstance(review, Review) and review.calibration.informed:
-            calibrations.add(connection, self.bridge.id, review.calibration, bridge_file, end, now)
+        if "review" in self._made and isinstance(review, Review):
+            found, until = review.calibration, max([end, *(each.at for each in self.measurements)])
+            if found.informed or found.measurements:
+                calibrations.add(connection, self.bridge.id, found, bridge_file, until, now)
         return set(self._made)
 
     def _contact(self, connection: Connection, recent: Record, sensor: Sensor) -> Contact:

@@ -13,6 +13,16 @@ Figures are factors on the bridge file's values, where 1 is no change; thermal e
 A "... model" row is that code's share in a blend with the file's own model: 0 is none of it, and a
 negative share leans away from it.
 """
+_OF_A_MEASUREMENT = (
+    "name",
+    "kind",
+    "value",
+    "deviation",
+    "expected",
+    "expected_deviation",
+    "contradicts",
+    "used",
+)
 
 
 @click.command("calibration")
@@ -29,7 +39,9 @@ def command(
     from connectors.store.derived import calibrations
     from flows.alerts.alerting import readable_bridge
     from twin.bridge import require_twin
+    from twin.calibration.fitted_measurement import MEASUREMENT_HEADINGS, measurement_rows
     from twin.times import iso
+    from twin.wording import counted
 
     site.bridge_file(bridge_id)
     with site.store.read() as connection:
@@ -59,8 +71,16 @@ def command(
         ]
         heading = {"id": stored.id, "until": iso(stored.until), "doubt": found.doubt}
         estimates = [asdict(estimate) for estimate in found.estimates]
-        return print_json(heading | {"estimates": estimates, "readings": readings})
-    click.echo(f"Calibration {stored.id}, on {len(found.gauges)} series until {iso(stored.until)}.")
+        measurements = [
+            {key: getattr(each, key) for key in _OF_A_MEASUREMENT} | {"at": iso(round(each.at))}
+            for each in found.measurements
+        ]
+        evidence = {"readings": readings, "measurements": measurements}
+        return print_json(heading | {"estimates": estimates} | evidence)
+    used = f"{len(found.gauges)} series"
+    if found.measurements:
+        used += f" and {counted(len(found.measurements), 'measurement')}"
+    click.echo(f"Calibration {stored.id}, on {used} until {iso(stored.until)}.")
     click.echo(_LEGEND)
     notes = {True: "", False: "not determined by the readings"}
     table = [
@@ -68,4 +88,7 @@ def command(
         for e in found.estimates
     ]
     print_table(("of", "property", "estimate", "90% interval", ""), table, "<<>><")
+    if found.measurements:
+        click.echo()
+        print_table(MEASUREMENT_HEADINGS, measurement_rows(found.measurements), "<>><")
     return click.echo(f"\nIt is not trusted: {found.doubt}.") if found.doubt else None

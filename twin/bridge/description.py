@@ -13,6 +13,7 @@ from twin.bridge.deck import Deck, FormerDeck, Haunch, Joint, Slab
 from twin.bridge.fields import choices, quantity
 from twin.bridge.girder import Girder
 from twin.bridge.loads import Continuity, PermanentLoad
+from twin.bridge.measurements import Measurement
 from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.rating import Rating
 from twin.bridge.sensors import BaseSensor
@@ -46,6 +47,7 @@ class Bridge(MonitoredBridge):
     loads: tuple[PermanentLoad, ...] = ()
     cracks: tuple[Crack, ...] = ()
     pre_release_cracks: tuple[TopCrack, ...] = ()
+    measurements: tuple[Measurement, ...] = ()
     service: Service = Service()
     rating: Rating = Rating()
 
@@ -140,11 +142,18 @@ class Bridge(MonitoredBridge):
         """The concrete that a sensor sits in or on; None on steel, or where that is not known."""
         if sensor.line is None or sensor.x is None or sensor.height is None:
             return None
-        if self.deck and sensor.height >= self.deck_bottom - 1e-9:
-            return self.deck.concrete
-        if self.haunch and sensor.height > self.girder_depth + 1e-9:
-            return self.haunch.concrete
-        return self.girder_at(sensor.line, sensor.x).concrete
+        return self.concrete_at(sensor.line, sensor.x, sensor.height)
+
+    def part_at(self, height: float) -> Literal["girder", "haunch", "deck"]:
+        """Return the part that lies at a height (m) above the soffit."""
+        if self.deck and height >= self.deck_bottom - SLACK:
+            return "deck"
+        return "haunch" if self.haunch and height > self.girder_depth + SLACK else "girder"
+
+    def concrete_at(self, line: str, x: float, height: float) -> str | None:
+        """Return the name of the concrete at a place (m), or None in a steel girder."""
+        above = {"deck": self.deck, "haunch": self.haunch}.get(self.part_at(height))
+        return above.concrete if above else self.girder_at(line, x).concrete
 
     def host_expansion(self, sensor: BaseSensor) -> float:
         if sensor.line is None or sensor.x is None or sensor.height is None:

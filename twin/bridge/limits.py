@@ -27,6 +27,7 @@ class Monitoring(Table):
     stale_after: Duration = 2 * units.DAY
     fatigue_window: Duration = 30 * units.DAY
     forecast_horizon: Duration = 10 * units.YEAR
+    measurement_valid_for: Duration = 2 * units.YEAR  # the usual time between inspections
     remind_after: Duration = 7 * units.DAY
     waveform_retention: Duration | None = None  # for ever
     readings_from: Instant | None = None  # by default, found from the structure and the record

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from twin.bridge.consistency import check_structure
 from twin.bridge.description import Bridge, require_twin
 from twin.bridge.fields import KeyPath, KeyProblem, choices
+from twin.bridge.measurement_consistency import check_measurements
 from twin.bridge.monitored import MonitoredBridge
 from twin.bridge.rating_consistency import check_rating
 from twin.bridge.scope import SENSORS_ALONE, check_scope, check_skew
@@ -70,6 +71,7 @@ def parse_monitored(
         check_sensors(bridge)
         bridge = with_sensors_placed(bridge)
         check_rating(bridge)
+        check_measurements(bridge)
     except (ValidationError, KeyProblem) as error:
         message = _listed(
             f"{_locate(key, document, source, entries, table)}: {problem}"

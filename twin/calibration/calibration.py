@@ -9,6 +9,7 @@ import numpy as np
 from twin.analysis.factors import Ensemble
 from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
+from twin.calibration.fitted_measurement import FittedMeasurement
 from twin.calibration.prior import prior_correlation
 from twin.sensing.statistics import Z_90
 from twin.stored import stored
@@ -49,6 +50,7 @@ class Calibration:
     covariance: Floats
     expansions: dict[str, tuple[float, float, float]]  # value, deviation, prior deviation
     gauges: tuple[FittedGauge, ...]
+    measurements: tuple[FittedMeasurement, ...] = ()
 
     @property
     def ensemble(self) -> Ensemble:
@@ -84,6 +86,8 @@ class Calibration:
     @property
     def doubt(self) -> str | None:
         """Why it should not be trusted, if so."""
+        if contradictions := [m.contradiction for m in self.measurements if m.contradicts]:
+            return "; ".join(contradictions)
         for (name, of), distance in zip(self.parameters.factors, self.point, strict=True):
             if abs(distance) > _BEYOND_BELIEF:
                 return f"the readings need an implausible {name} for {of}"

@@ -30,6 +30,7 @@ class Fit:
     joint_covariance: Floats
     residuals: list[Floats]
     slopes: list[Floats]
+    remaining: Floats  # the step in every unknown that was too small to take
 
     @property
     def covariance(self) -> Floats:
@@ -92,4 +93,4 @@ def fit(
             break
         point, residuals, cost = trials[best], [sets[best] for sets in tried], costs[best]
     joined = [np.hstack(pair) for pair in zip(slopes, shared, strict=True)]
-    return Fit(point, covariance, residuals, joined)
+    return Fit(point, covariance, residuals, joined, covariance[:, :count] @ pull)

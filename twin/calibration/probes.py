@@ -16,14 +16,21 @@ from twin.analysis.stepping import STEPS_PER_DECADE, analyse
 from twin.analysis.timeline import Timeline
 from twin.arrays import Floats
 from twin.bridge import Bridge
-from twin.bridge.description import SLACK
 from twin.bridge.sensors import SectionSensor, SectionWire, TendonCell
 from twin.sensing.trace import Trace
-from twin.units import YEAR
+from twin.units import DAY, YEAR
 
 Gauge = SectionWire | TendonCell
-Subject = Role | Literal["tendon", "strands", "girder stress", "deck stress", "camber"]
+Subject = (
+    Role
+    | Literal["tendon", "strands", "girder stress", "deck stress", "camber", "modulus", "strength"]
+)
 _STRESSED_PARTS: dict[Subject, Role] = {"girder stress": "girder", "deck stress": "deck"}
+# A strength is taken to stray from the file's by this share. Where the file gives no modulus, that
+# goes with its root, and so accounts for part of the modulus's own scatter of 0.10. The regression
+# of one logarithm on the other then has this slope.
+STRENGTH_SCATTER = 0.12
+STRENGTH_ON_MODULUS = STRENGTH_SCATTER**2 / 2 / 0.10**2
 
 
 def gauges_of(bridge: Bridge) -> list[Gauge]:
@@ -32,9 +39,7 @@ def gauges_of(bridge: Bridge) -> list[Gauge]:
 
 
 def role_of(bridge: Bridge, sensor: SectionSensor) -> Role:
-    if bridge.deck and sensor.height >= bridge.deck_bottom - SLACK:
-        return "deck"
-    return "haunch" if bridge.haunch and sensor.height > bridge.girder_depth + SLACK else "girder"
+    return bridge.part_at(sensor.height)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class Probe:
     """A part's strain or sustained stress at a height, the force on `area` of steel, or the camber.
 
     Stress is in Pa with tension positive. Camber is in m, upward from the line of the supports.
+    The modulus and strength, in Pa, are those of `concrete` as it ages.
     """
 
     id: str
@@ -51,19 +57,29 @@ class Probe:
     height: float = 0.0
     tendon: str | None = None
     area: float = 1.0
+    concrete: str | None = None
 
     @classmethod
     def of(cls, bridge: Bridge, gauge: Gauge) -> "Probe":
         if isinstance(gauge, SectionWire):
             return cls(gauge.id, gauge.line, gauge.x, role_of(bridge, gauge), gauge.height)
-        tendon = bridge.tendon(gauge.tendon)
-        start, end = tendon.extent(bridge.length)
-        x = float(np.clip(gauge.x, max(start, 0.0), min(end, bridge.length)))
-        area = gauge.strands * tendon.area
-        return cls(gauge.id, bridge.line(gauge.line), x, "tendon", tendon=tendon.id, area=area)
+        return cls.on_tendon(bridge, gauge.id, gauge.tendon, gauge.line, gauge.x, gauge.strands)
 
-    def read(self, history: History) -> Floats:
-        """(sets, steps)."""
+    @classmethod
+    def on_tendon(
+        cls, bridge: Bridge, name: str, tendon_id: str, line: str | None, x: float, strands: int = 1
+    ) -> "Probe":
+        """Return the force on `strands`, as near `x` (m) as both the tendon and the spans reach."""
+        tendon = bridge.tendon(tendon_id)
+        start, end = tendon.extent(bridge.length)
+        x = float(np.clip(x, max(start, 0.0), min(end, bridge.length)))
+        area = strands * tendon.area
+        return cls(name, bridge.line(line), x, "tendon", tendon=tendon.id, area=area)
+
+    def read(self, history: History, ensemble: Ensemble | None = None) -> Floats:
+        """(sets, steps). `ensemble` is the one that was analysed."""
+        if self.subject == "modulus" or self.subject == "strength":
+            return self._of_the_concrete(history, ensemble or Ensemble())
         if self.subject == "tendon" or self.subject == "strands":
             series = self.area * history.mean_stress(self.subject, self.tendon)
         elif self.subject == "girder stress" or self.subject == "deck stress":
@@ -73,6 +89,17 @@ class Probe:
         else:
             series = history.strain(self.subject, self.height)
         return series[:, :, int(np.argmin(np.abs(history.x - self.x)))]
+
+    def _of_the_concrete(self, history: History, ensemble: Ensemble) -> Floats:
+        materials = (part.material for part in history.member.parts)
+        material = next(each for each in materials if each.name == self.concrete)
+        assert material.model is not None
+        ages = (history.timeline.ends - material.cast) / DAY
+        factor = np.broadcast_to(ensemble.get("modulus", material.name), ensemble.size)
+        if self.subject == "modulus":
+            return np.outer(factor, material.model.modulus(ages))
+        power = 0.0 if material.model.mix.modulus else STRENGTH_ON_MODULUS
+        return np.outer(factor**power, material.model.strength(ages))
 
 
 @dataclass(frozen=True)
@@ -128,7 +155,7 @@ class ProbedModel:
         found: dict[str, Curve] = {}
         for member, probes in self._lines:
             history = analyse(member, until, ensemble, steps)
-            found |= {probe.id: Curve(history.timeline, probe.read(history)) for probe in probes}
+            found |= {p.id: Curve(history.timeline, p.read(history, ensemble)) for p in probes}
         return found
 
 

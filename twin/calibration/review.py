@@ -11,11 +11,13 @@ from twin.bridge import Bridge
 from twin.bridge.sensors import SectionWire, TendonCell
 from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
+from twin.calibration.contradictions import judge, with_one_muted
 from twin.calibration.drifts import Drift, worst_drift
 from twin.calibration.fit import Fit, fit
 from twin.calibration.gauges import gauge_observations, grouted_cells
 from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.load_cells import CellBaseline
+from twin.calibration.measurements import by_probe, observations_of, reduce_measurements
 from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
 from twin.calibration.temperature import (
     thermal_expansions,
@@ -85,16 +87,22 @@ def review(
     further = [
         *load_tests.prestress_observations(bridge, tests),
     ]
-    if further:
-        model = ProbedModel(bridge, [*probes, *(each.probe for each in further)])
+    direct = reduce_measurements(bridge)
+    if further or direct:
+        more = [*(each.probe for each in further), *by_probe(direct)]
+        model = ProbedModel(bridge, [*probes, *more])
 
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
     fitted: Fit | None = None
     while True:
         read = list(gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks))
-        observed = [*read, *further]
+        observed = [*read, *further, *observations_of(direct)]
         fitted = fit(model, parameters, observed, stiffness, fitted.point if fitted else None)
+        judged = judge(bridge, direct, observed, fitted)
+        if fewer := with_one_muted(direct, judged):
+            direct, fitted = fewer, None
+            continue
         drift = worst_drift(bridge, read, fitted.of_first(len(read)))
         if drift is None and not (force_changes or evidence.findings.changes):
             drift = gradual_loss(bridge, read, fitted.of_first(len(read)), prior)
@@ -106,14 +114,16 @@ def review(
     ensemble = parameters.ensemble(fitted.point)
     gauges = tuple(
         FittedGauge(each.probe.id, each.times, each.values, float(np.sqrt(np.mean(residual**2))))
-        for each, residual in zip(observed, fitted.residuals, strict=True)
+        for each, residual in zip([*read, *further], fitted.residuals, strict=False)
     )
     expansions = thermal_expansions(bridge, evidence, thermal, ensemble)
     expected = {n: curve.trace() for n, curve in model.curves(horizon(bridge), ensemble).items()}
     baselines = {c.id: load_cells.cell_baseline(bridge, evidence, c, expected[c.id]) for c in cells}
     return Review(
         **vars(summary(evidence, normals)),
-        calibration=Calibration(parameters, fitted.point, fitted.covariance, expansions, gauges),
+        calibration=Calibration(
+            parameters, fitted.point, fitted.covariance, expansions, gauges, judged
+        ),
         stages=stages,
         expected=expected,
         uncalibrated=uncalibrated,

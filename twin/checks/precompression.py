@@ -1,6 +1,7 @@
 """Each joint's sustained precompression, now and to the end of service life."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import isnan
 
 from twin.bridge import Bridge
@@ -19,7 +20,10 @@ def precompression_checks(situation: Situation) -> Iterator[CheckResult]:
     twin, as_of = situation.twin, situation.as_of
     if twin and twin.bridge.joints and as_of >= twin.bridge.completed:
         for joint in twin.outlook().joints:
-            yield precompression_check(twin.bridge, joint, as_of, twin.basis, twin.lacking)
+            rests_on = twin.vouched.get(joint.joint)
+            lacking = None if rests_on else twin.lacking
+            result = precompression_check(twin.bridge, joint, as_of, twin.basis, lacking)
+            yield replace(result, reason=f"{result.reason} {rests_on}") if rests_on else result
 
 
 def precompression_check(

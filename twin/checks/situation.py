@@ -1,7 +1,7 @@
 """All that a check may look at."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from twin.bridge import Bridge, MonitoredBridge
@@ -47,6 +47,7 @@ class TwinState:
     basis: Basis
     lacking: str | None  # why the readings cannot vouch for the model
     outlook: Callable[[], Outlook]  # with those losses
+    vouched: Mapping[str, str] = field(default_factory=dict)  # by joint: what stands in for gauges
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeVar
 from twin.analysis.parameters import Parameters
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import Sensor
+from twin.calibration.measurements import made_by
 from twin.calibration.review import Review, review
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult
@@ -29,6 +30,7 @@ _YOUNG_DAYS = 60  # a record is reviewed daily until it is this long
 _NOT_REVIEWED: dict[str, Any] = {
     **dict.fromkeys(("id", "name", "display_units", "limits", "monitoring"), True),
     **dict.fromkeys(("rating", "service", "cracks"), True),
+    "measurements": True,  # each counts from its own date, and clears no standing finding
     "sensors": {"__all__": {"limits", "place"}},
 }
 
@@ -70,6 +72,9 @@ class Archive(ABC):
         """Readings count up to `until`. `days` are the first and last that have any by then."""
         self.bridge, self.as_of, self.until, self.days = bridge, as_of, until, days
         self.tests = [test for test in tests if test.end <= as_of]
+        self.measurements = (
+            made_by(bridge, as_of).measurements if isinstance(bridge, Bridge) else ()
+        )
         self.end_day = review_end_day(bridge, days, as_of)
 
     @abstractmethod
@@ -102,7 +107,7 @@ class Archive(ABC):
 
     def result(self, kind: Derived, inputs: object, make: Callable[[], Result]) -> Result:
         """A result that rests on the review. `inputs` are those beyond the review's own."""
-        described = repr((self._described, self.end_day, self.tests, inputs))
+        described = repr((self._described, self.end_day, self.tests, self.measurements, inputs))
         return self._kept_or_made(kind, hashlib.sha256(described.encode()).hexdigest(), make)
 
     @cached_property
@@ -124,5 +129,6 @@ class Archive(ABC):
         earlier, standing = self._last("review"), []
         if earlier and earlier.described == self._described and earlier.end <= record.end:
             standing = [change for change in earlier.findings.changes if not change.learnt]
-        reviewed = review(self.bridge, record, self.tests, self.parameters, standing)
+        bridge = made_by(self.bridge, self.as_of)
+        reviewed = review(bridge, record, self.tests, self.parameters, standing)
         return replace(reviewed, described=self._described)

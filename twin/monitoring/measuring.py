@@ -11,6 +11,7 @@ from twin.calibration.outlook import Outlook, look_ahead
 from twin.calibration.review import Review, leave_out_tests
 from twin.checks import cell_state
 from twin.checks.cell_state import CellState
+from twin.checks.direct_evidence import vouched_joints
 from twin.checks.situation import Situation, TwinState
 from twin.health.evidence import Evidence
 from twin.health.screening import screen_recent, watch
@@ -84,13 +85,16 @@ def _twin_state(
         if not bridge.tendon(cell.tendon).is_grouted(archive.as_of)
     ]
     gauges = (*bridge.sensors_of(SectionWire), *unbonded)
-    lacking = review.calibration.doubt
+    lacking, vouched = review.calibration.doubt, {}
     if any(change.check == "unexplained-strain" for change in evidence.findings.changes):
         lacking = "the structure has changed in a way that the model does not describe"
     elif lost := [name for name in review.force_changes if cells[name] is None]:
         lacking = f"load cell {lost[0]} left the model and has since stopped reporting"
-    elif not any(health[gauge.id].health in ("ok", "wire-failed") for gauge in gauges):
+    elif not lacking and not any(
+        health[gauge.id].health in ("ok", "wire-failed") for gauge in gauges
+    ):
         lacking = "no sound strain gauge or unbonded tendon's load cell is reporting"
+        vouched = vouched_joints(bridge, archive.as_of)
 
     @cache
     def outlook() -> Outlook:
@@ -98,4 +102,4 @@ def _twin_state(
         return archive.result("outlook", inputs, lambda: look_ahead(damaged, review.calibration))
 
     basis = review.calibration.basis
-    return TwinState(bridge, review, cells, losses, basis, lacking, outlook)
+    return TwinState(bridge, review, cells, losses, basis, lacking, outlook, vouched)
