@@ -50,6 +50,7 @@ def distinct_lines(bridge: Bridge) -> dict[str, str]:
             tuple(not table.lines or line in table.lines for table in bridge.girder.variants),
             tuple(not load.lines or line in load.lines for load in bridge.loads),
             tuple(crack.line == line for crack in bridge.pre_release_cracks),
+            tuple(loss.line == line for loss in bridge.rating.strand_losses),
         )
         twins[line] = first_of_kind.setdefault(kind, line)
     return twins

@@ -112,7 +112,8 @@ class Rating(Table):
     resistance_factor_rule: PhiRule = "aashto"
     condition_factor: ReductionFactor = 1.0
     system_factor: ReductionFactor = 1.0
-    service_iii_factor: Annotated[Number, Field(ge=0.8, le=1.0)] = 0.8
+    service_iii_factor: Annotated[Number, Field(ge=0.8, le=1.0)] = 1.0  # as the twin has gains
+    restraint: Literal["calculated", "90-day"] = "calculated"
     exposure: Literal["moderate", "severe"] = "moderate"
     strengths: dict[str, Strength] = Field(default_factory=dict)  # f'c, by concrete
     bar_tensile_strength: YieldStrength | None = None  # for strain compatibility

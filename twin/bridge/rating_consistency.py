@@ -4,6 +4,7 @@ from twin.bridge.description import SLACK, Bridge
 from twin.bridge.fields import KeyPath, KeyProblem
 from twin.bridge.rating import StrandLoss
 from twin.bridge.references import require_known, require_on_bridge, require_unique
+from twin.units import DAY
 
 
 def check_rating(bridge: Bridge) -> None:
@@ -30,6 +31,23 @@ def check_rating(bridge: Bridge) -> None:
     for index, loss in enumerate(rating.strand_losses):
         _check_loss(bridge, ("rating", "strand_losses", index), loss)
     _check_pockets(bridge)
+    if rating.restraint == "90-day":
+        _check_age_at_continuity(bridge)
+
+
+def _check_age_at_continuity(bridge: Bridge) -> None:
+    key = ("rating", "restraint")
+    if bridge.continuity is None:
+        raise KeyProblem(key, "applies to spans made continuous; add [continuity] or remove it")
+    for table in (bridge.girder, *bridge.girder.variants):
+        if table.concrete in bridge.concrete:
+            age = (bridge.continuity.made - bridge.concrete[table.concrete].cast) / DAY
+            if age < 90:
+                raise KeyProblem(
+                    key,
+                    f'the concrete "{table.concrete}" is {int(age)} days old when continuity is '
+                    'made, and the rule needs 90; use "calculated"',
+                )
 
 
 def _check_loss(bridge: Bridge, key: KeyPath, loss: StrandLoss) -> None:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from twin import units
 from twin.bridge.fields import (
@@ -37,6 +37,8 @@ class Bars(Table):
     end: Position | None = None
     modulus: SteelModulus = 29000 * units.KSI
     strength: YieldStrength = 60 * units.KSI
+    # Lapped, looped or coupled across a panel deck's joints, or a girder's continuous piers.
+    spliced: StrictBool = False
 
     @model_validator(mode="after")
     def _ends_in_order(self) -> Self:
@@ -88,6 +90,7 @@ class Strands(PrestressingSteel):
     harped: Harping | None = None
     debonded: Distance = 0.0  # from each end of the girder
     transfer_length: Distance | None = None
+    extension: Distance = 0.0  # beyond the girder, bent into the diaphragm of a continuous pier
 
     @model_validator(mode="after")
     def _plausible_stress(self) -> Self:

@@ -21,7 +21,7 @@ def prestress_observations(
 ) -> Iterator[Observations]:
     """Return what the twin must match, in Pa: the concrete's stress, which a reopening measures.
 
-    A probe reads the uncracked analysis, so what pre-release cracks add is taken off first.
+    A probe reads the uncracked analysis, so what known damage adds is taken off first.
     """
     for test in tests:
         for found in test.prestress:
@@ -30,8 +30,8 @@ def prestress_observations(
             if found.concrete_stress is not None and found.concrete_deviation:
                 probe = Probe(*place, "girder stress", found.height)
                 line = GirderLine(bridge, found.line, found.x, test.start)
-                (cracks,) = line.crack_stress(line.x, found.height)
-                value, deviation = found.concrete_stress - cracks, found.concrete_deviation
+                (local,) = line.local_stress("girder", found.height)
+                value, deviation = found.concrete_stress - local, found.concrete_deviation
             times, values = np.array([test.start]), np.array([value])
             yield Observations(probe, times, values, np.array([[1 / deviation]]))
 

@@ -19,6 +19,7 @@ from twin.bridge.sensors import SectionStrainGauge
 from twin.cracking.strand_range import decompression_moment
 from twin.fatigue.gauges import at_section, strain_gauges
 from twin.line.girder_line import GirderLine, LowestSteel, known_cracks
+from twin.line.strand_losses import known_losses
 from twin.sensing.statistics import Z_90
 from twin.traffic.influence import Influence
 from twin.traffic.loadings import crossing_alone
@@ -83,6 +84,7 @@ class GaugedLine(GirderLine):
         gauges = [gauge for gauge in strain_gauges(bridge) if gauge.line == name]
         top_cracks = [crack for crack in bridge.pre_release_cracks if crack.line == name]
         named = [each.x for group in (gauges, found, top_cracks, bridge.joints) for each in group]
+        named += [x for loss in known_losses(bridge, name, as_of) for x in loss.extent]
         x = np.unique(np.clip([*regular, *named], 0, bridge.length))
         instant, figures = analysed or (as_of, {})
         super().__init__(bridge, name, x, instant, ensemble)

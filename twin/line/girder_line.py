@@ -1,6 +1,6 @@
 """One girder line as it stands at one instant."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import inf
@@ -30,6 +30,7 @@ from twin.cracking.strand_range import StrandStressChange, strand_stress_change
 from twin.errors import InputError
 from twin.geometry import Outline
 from twin.line.shares import Shares
+from twin.line.strand_losses import StrandDamage
 from twin.line.strengths import rupture_of
 from twin.sections.elastic import ConcretePart, Section, SteelLayer
 from twin.traffic.influence import Influence, load_positions
@@ -73,6 +74,7 @@ class GirderLine:
         self.continuous_piers = self.member.piers if self.member.continuity <= self.event else []
         self._planes: dict[Role, list[Floats]] = {}  # the stress at heights of 0 and 1 m
         self.cracks = [c for c in known_cracks(bridge, instant, cracks) if c.line == name]
+        self.damage = StrandDamage(bridge, name, self.member, instant, ensemble)
 
     def station(self, x: float | None) -> int:
         """Return the station nearest to `x` (m)."""
@@ -90,8 +92,8 @@ class GirderLine:
 
     @cached_property
     def elastic(self) -> ElasticMember:
-        """The uncracked line under short-term actions."""
-        return ElasticMember(self.member, self.instant, self.ensemble)
+        """The uncracked line under short-term actions, without any strand that is lost."""
+        return self.damage.elastic
 
     def now(self, series: Floats) -> Floats:
         """Return a series of a history at the instant, with the axes (sets, stations)."""
@@ -121,12 +123,22 @@ class GirderLine:
     def uncracked_section(self, station: int) -> Section:
         """Return those parts and their bonded steel, with sustained stresses and short-term moduli.
 
-        An unbonded tendon is no layer: its force is in the concrete's stress.
+        An unbonded tendon is no layer: its force is in the concrete's stress. Strand that is lost
+        still counts here; `section` leaves it out.
         """
+        nothing = np.zeros((len(self.member.steel), len(self.member.mesh.x)))
+        return self._section(station, nothing, lambda role, height: np.zeros(len(self.x)))
+
+    def _section(
+        self, station: int, lost_area: Floats, added: Callable[[Role, float], Floats]
+    ) -> Section:
         here, parts = self.in_mesh(station), {}
         for index, outline in self.outlines(station).items():
             role = self.member.parts[index].role
-            faces = (self.uncracked_stress(role, y)[station] for y in (outline.bottom, outline.top))
+            faces = (
+                self.uncracked_stress(role, y)[station] + added(role, y)[station]
+                for y in (outline.bottom, outline.top)
+            )
             parts[index] = ConcretePart(outline, float(self.elastic.moduli[index]), *faces)
         if not parts:
             raise InputError("the analysis has no loaded girder at that station and time")
@@ -138,10 +150,12 @@ class GirderLine:
                 stress=float(stress[station]),
                 yield_strength=layer.relaxation.yield_strength if layer.relaxation else inf,
             )
-            for layer, stress in zip(self.member.steel, self.steel_stress, strict=True)
+            for layer, stress, lost in zip(
+                self.member.steel, self.steel_stress, lost_area, strict=True
+            )
             if layer.host in parts
             and layer.bonds <= self.event
-            and (area := float((layer.area * layer.remaining(self.event))[here])) > 0
+            and (area := float((layer.area * layer.remaining(self.event) - lost)[here])) > 0
         )
         return Section(tuple(parts.values()), steel)
 
@@ -173,13 +187,27 @@ class GirderLine:
         span, supports = self.bridge.span_at(x), self.bridge.supports
         return camber_loss(self.top_cracks, supports[span], supports[span + 1], x)
 
+    @cached_property
+    def _released(self) -> Response:
+        return self.damage.release(self.history)
+
+    def lost_strand_stress(self, role: Role, height: ArrayLike) -> Floats:
+        """Return the stress (Pa) that lost strand adds at each station."""
+        if not self.damage.losses:
+            return np.zeros(len(self.x))
+        return np.asarray(self._released.stress(role, height)[0])
+
+    def local_stress(self, role: Role, height: ArrayLike) -> Floats:
+        """Return what lost strand and pre-release cracks add (Pa) to the staged analysis."""
+        stress = self.lost_strand_stress(role, height)
+        return stress + self.crack_stress(self.x, height) if role == "girder" else stress
+
     def sustained_stress(self, role: Role, height: ArrayLike) -> Floats:
-        """Return the stress (Pa) from prestress, permanent loads and pre-release cracks.
+        """Return the stress (Pa) from prestress and permanent loads, with known damage.
 
         `height` is one number or one for each station. A part that is not there gives NaN.
         """
-        stress = self.uncracked_stress(role, height)
-        return stress + self.crack_stress(self.x, height) if role == "girder" else stress
+        return self.uncracked_stress(role, height) + self.local_stress(role, height)
 
     def is_cracked(self, x: float) -> bool:
         """Return whether a flexural crack has been found within the bridge's depth of `x` (m)."""
@@ -201,7 +229,7 @@ class GirderLine:
         A pre-release crack changes the soffit's stress alone, as its effect is not straight over
         the depth.
         """
-        whole = self.uncracked_section(station)
+        whole = self._section(station, self.damage.lost_area, self.lost_strand_stress)
         soffit = self.sustained_stress("girder", whole.girder.outline.bottom)[station]
         girder = replace(whole.girder, bottom_stress=float(soffit))
         return replace(whole, concrete=(girder, *whole.concrete[1:]))

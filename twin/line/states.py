@@ -7,23 +7,38 @@ from numpy.typing import ArrayLike
 
 from twin.analysis.factors import Ensemble
 from twin.analysis.history import History
+from twin.analysis.member import Role
 from twin.analysis.section_state import State
+from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.errors import InputError
 from twin.line.girder_line import GirderLine
+from twin.line.strand_losses import StrandDamage
 from twin.times import local
 
 
-def states_from(bridge: Bridge, line: str, history: History, instants: ArrayLike) -> list[State]:
-    """Return the states (SI) of the first parameter set, by time and then by station."""
+def states_from(
+    bridge: Bridge,
+    line: str,
+    history: History,
+    instants: ArrayLike,
+    ensemble: Ensemble | None = None,
+) -> list[State]:
+    """Return the states (SI) of the first parameter set, by time and then by station.
+
+    `ensemble` gives the moduli with which the force of lost strand is released; else the file does.
+    """
     times = np.atleast_1d(np.asarray(instants, dtype=float))
     deck, girder = history.faces("deck"), history.faces("girder")
+    fibres: list[tuple[Role, Floats]] = [
+        ("deck", deck[1]),
+        ("deck", deck[0]),
+        ("girder", girder[1]),
+        ("girder", girder[0]),
+        ("haunch", np.mean(history.faces("haunch"), axis=0)),
+    ]
     series = [
-        history.stress("deck", deck[1]),
-        history.stress("deck", deck[0]),
-        history.stress("girder", girder[1]),
-        history.stress("girder", girder[0]),
-        history.stress("haunch", np.mean(history.faces("haunch"), axis=0)),
+        *(history.stress(*fibre) for fibre in fibres),
         history.mean_stress("strands"),
         history.mean_stress("tendon"),
         history.curvature,
@@ -35,6 +50,13 @@ def states_from(bridge: Bridge, line: str, history: History, instants: ArrayLike
         values[2] += cracked.crack_stress(history.x, girder[1])
         values[3] += cracked.crack_stress(history.x, girder[0])
         values[8] += [cracked.crack_deflection(x) for x in history.x]
+    for index, at in enumerate(times.tolist()):
+        damage = StrandDamage(bridge, line, history.member, at, ensemble)
+        if damage.lost_area.any():
+            released = damage.release(history)
+            values[:5, index] += [released.stress(*fibre)[0] for fibre in fibres]
+            values[5, index] -= damage.mean_stress_lost(history)
+            values[7, index] += released.curvature[0]
     if bridge.deck:
         values[:2, times < bridge.deck.placed] = np.nan  # panels are still in the yard
     return [
@@ -61,4 +83,4 @@ def predict(
             f"{local(times.min(), bridge.zone)} is before the girders carry load; "
             f"ask for {local(first, bridge.zone)} or later"
         )
-    return states_from(bridge, line, girder.history, times)
+    return states_from(bridge, line, girder.history, times, ensemble.median() if ensemble else None)

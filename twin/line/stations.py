@@ -16,6 +16,7 @@ def service_stations(bridge: Bridge, line: str) -> Floats:
     """Return x (m) of each twentieth of a span, each joint, and wherever a stress may peak."""
     found = [joint.x for joint in bridge.joints]
     found += [crack.x for crack in bridge.pre_release_cracks if crack.line == line]
+    found += [x for loss in bridge.rating.strand_losses if loss.line == line for x in loss.extent]
     found += [load.x for load in bridge.loads if load.x is not None]
     found += [loss.x for tendon in bridge.tendons for loss in tendon.losses if loss.x is not None]
     ends = [x for table in bridge.girder.variants for x in (table.start, table.end) if x]

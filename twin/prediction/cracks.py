@@ -43,7 +43,7 @@ def cracking_loads(question: Question, instant: float) -> Iterator[tuple[FirstCr
     """
     line = question.line_at(instant, service_stations(question.bridge, question.line))
     mesh, sustained = line.member.mesh, line.sustained_stress("girder", 0.0)
-    without = line.uncracked_stress("girder", 0.0)
+    without = sustained - line.crack_stress(line.x, 0.0)
     clear = mesh.from_bearing[mesh.stations] > line.bridge.girder_depth / 2
     _, per_load = line.traffic_stress("girder", 0.0)
     for span, middle in enumerate(middles(line.bridge)):

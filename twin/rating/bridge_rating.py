@@ -11,7 +11,7 @@ from twin.codes.aashto_mbe_2013 import INVENTORY_FACTOR, OPERATING_FACTOR
 from twin.errors import InputError
 from twin.line.girder_line import known_cracks
 from twin.line.shares import Shares
-from twin.rating import cautions, deck_checks, limit_states, side_by_side
+from twin.rating import cautions, continuity, deck_checks, limit_states, side_by_side
 from twin.rating.demand import Factors
 from twin.rating.line import RatedLine
 from twin.rating.point_load import under_point_load
@@ -66,7 +66,7 @@ def _lines_to_rate(
     bridge: Bridge, cracks: Sequence[Crack], shares: Mapping[str, Shares]
 ) -> list[str]:
     """The first of each set that are alike, in their share of traffic too."""
-    damaged = {crack.line for crack in cracks} | {loss.line for loss in bridge.rating.strand_losses}
+    damaged = {crack.line for crack in cracks}
     singled_out = [group.lines for group in bridge.rating.pockets]
     singled_out += [zone.lines for zone in bridge.rating.stirrup_zones]
     first: dict[object, str] = {}
@@ -115,7 +115,12 @@ def _without_traffic(
 
 
 def _rate_vehicle(
-    bridge: Bridge, traffic: Traffic, case: _Case, with_shear: bool, reason: str | None
+    bridge: Bridge,
+    traffic: Traffic,
+    case: _Case,
+    with_shear: bool,
+    reason: str | None,
+    partly_continuous: set[str],
 ) -> VehicleRating:
     """Service III decides only at the inventory level; for legal loads it is optional."""
     (loading, level, load_factor), settings = case, bridge.rating
@@ -125,6 +130,9 @@ def _rate_vehicle(
     deciding = every = [one.factor for one in found]
     if level != "operating":
         factor = settings.service_iii_factor if level == "inventory" else 1.0
+        if partly_continuous:
+            simple = traffic.on_simple_spans(loading)
+            loads = loads + [p for p in simple if p.station.line in partly_continuous]
         if service := limit_states.service_iii(beyond(loads, distance), factor):
             every = [*deciding, service.factor]
     least = min(every if level == "inventory" else deciding, key=lambda factor: factor.value)
@@ -146,12 +154,17 @@ def _rate(bridge: Bridge, instant: float, traffic: Traffic) -> RatingResult:
     warnings = [warning for shares in traffic.shares.values() for warning in shares.warnings]
     warnings += cautions.warnings(bridge, lines, instant, capacities)
     warnings += deck_checks.warnings(bridge, checks)
+    piers = [pier for line in lines for pier in continuity.piers_of(line, design)]
+    warnings += continuity.warnings(lines[0], piers)
+    partly = {pier.line for pier in piers if not pier.fully_effective}
     return RatingResult(
         instant,
-        ratings=tuple(_rate_vehicle(bridge, traffic, case, not no_shear, reason) for case in cases),
+        ratings=tuple(
+            _rate_vehicle(bridge, traffic, case, not no_shear, reason, partly) for case in cases
+        ),
         failures=() if reason else failures(nominal),
         capacities=capacities,
         deck_checks=tuple(checks),
         warnings=tuple(dict.fromkeys(warnings)),
-        assumptions=tuple(cautions.assumptions(bridge)),
+        assumptions=tuple(cautions.assumptions(bridge, lines)),
     )

@@ -1,12 +1,15 @@
 """What the reader of a rating should know about its inputs."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from twin.bridge import Bridge
 from twin.rating.line import RatedLine
 from twin.rating.result import SideBySide
 from twin.rating.side_by_side import MINIMUM_BONDED
-from twin.units import KSI
+from twin.units import FOOT, KSI
+
+_LONGEST_PANEL = 16 * FOOT  # a longer one is hard to haul
 
 SIMPLIFIED_SHEAR = (
     "the simplified shear method overpredicted the tests of Murray et al. by 24%, and AASHTO "
@@ -14,7 +17,7 @@ SIMPLIFIED_SHEAR = (
 )
 
 
-def assumptions(bridge: Bridge) -> Iterator[str]:
+def assumptions(bridge: Bridge, lines: Sequence[RatedLine]) -> Iterator[str]:
     rating = bridge.rating
     given = rating.model_fields_set
     if means := [name for name in bridge.concrete if name not in rating.strengths]:
@@ -35,6 +38,25 @@ def assumptions(bridge: Bridge) -> Iterator[str]:
         yield "the girders' tops are rough, and their stirrups enter the deck (`rating.interface`)"
     if rating.trucks_per_day is None:
         yield "legal loads take the factor for unknown traffic (`rating.trucks_per_day`)"
+    if "service_iii_factor" not in given:
+        yield (
+            "Service III takes 1.0 of HL-93, not 0.8, as the twin's losses are refined and "
+            "include elastic gains (`rating.service_iii_factor`)"
+        )
+    if _bars_end_at_joints(bridge):
+        where = "end at each joint" if bridge.joints else "do not count, as no joint is listed"
+        yield f"the panels' bars {where} (`spliced` in `deck.bars`)"
+    if lines[0].continuous_piers:
+        yield (
+            "the girders' strands and bars do not cross a pier, unless they have an `extension` "
+            "or are `spliced`"
+        )
+    if rating.restraint == "90-day":
+        yield (
+            "restraint from creep and shrinkage is left out and continuity is fully effective, by "
+            "the rule for girders 90 days old; that needs a sagging connection of 1.2·Mcr at each "
+            "pier, which is not checked (`rating.restraint`)"
+        )
 
 
 def warnings(
@@ -69,10 +91,15 @@ def warnings(
                 f"strand is damaged near a support of {loss.line}, at {show(loss.x)}; girders with "
                 "corroded ends have failed by slip, which no shear method predicts"
             )
-    for line in lines:
-        for pier in line.continuous_piers:
-            if line.nearest(bridge.supports[pier]).moment.total > 0:
-                yield (
-                    f"the permanent moment at pier {pier} is sagging; the joint there is taken to "
-                    "be closed and fully continuous, and its connection is not rated"
-                )
+    if _bars_end_at_joints(bridge) and lines[0].continuous_piers and bridge.joints:
+        ends = sorted([0.0, bridge.length, *(joint.x for joint in bridge.joints)])
+        if (longest := max(b - a for a, b in pairwise(ends))) > _LONGEST_PANEL:
+            yield (
+                f"the deck's bars are counted through {show(longest)} without a joint; if that is "
+                "more than one panel, list every joint in `deck.joints`"
+            )
+
+
+def _bars_end_at_joints(bridge: Bridge) -> bool:
+    deck = bridge.deck
+    return bool(deck and deck.type == "precast" and not all(bars.spliced for bars in deck.bars))

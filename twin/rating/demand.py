@@ -51,6 +51,7 @@ class Placing(NamedTuple):
     moment_share: DistributionFactor
     shear_share: DistributionFactor
     cause: str
+    on_simple_spans: bool = False  # though the piers are continuous
 
     @property
     def moment(self) -> float:

@@ -102,6 +102,14 @@ def flexure(placings: Sequence[Placing], factors: Factors, sense: Sense) -> Foun
     return found_at(state, placing, sheet.value, resistance.flexure.sheet, resistance.phi, sheet)
 
 
+def _relief(placing: Placing) -> float:
+    """The moment (N·m) that lowers the twin's tension, but on which a rating may not rely."""
+    station = placing.station
+    if placing.on_simple_spans:
+        return station.simple_span_moment - station.moment.total
+    return max(-placing.sense * station.moment.restraint, 0.0)
+
+
 def service_iii(placings: Sequence[Placing], live_factor: float) -> Found | None:
     """The soffit of a prestressed girder, and the top of a post-tensioned one over piers."""
     checked = bending(placings, 1) + [p for p in bending(placings, -1) if p.station.post_tensioned]
@@ -111,6 +119,7 @@ def service_iii(placings: Sequence[Placing], live_factor: float) -> Found | None
         station = placing.station
         face = station.soffit if placing.sense > 0 else station.girder_top
         room = _tension_limit(station, face.strength)[0] - face.stress
+        room -= _relief(placing) / face.section_modulus
         return room * face.section_modulus / (live_factor * placing.sense * placing.moment)
 
     if not checked:
@@ -123,9 +132,17 @@ def service_iii(placings: Sequence[Placing], live_factor: float) -> Found | None
     limit, formula = _tension_limit(station, face.strength)
     sheet.add("Tension allowed", "ft", formula, limit, "concrete_stress", "5.9.2.3.2b")
     name = "Stress from prestress and permanent loads, by the twin"
-    sheet.given(name, "fP", face.stress, "concrete_stress")
-    moment = placing.write_live(sheet, "M", placing.sense)
+    relief = _relief(placing)
+    sheet.given(name, "f0" if relief else "fP", face.stress, "concrete_stress")
     sheet.given("Transformed section modulus", "S", face.section_modulus, "section_modulus")
+    if relief:
+        name, clause = "Restraint from creep and shrinkage that relieves", "5.12.3.3.2"
+        if placing.on_simple_spans:
+            name, clause = "Relief by continuity that is not fully effective", "5.12.3.3.5"
+        sheet.given(name, "MR", relief, "moment", clause)
+        stress = face.stress + relief / face.section_modulus
+        sheet.add("Stress without that relief", "fP", "f0 + MR/S", stress, "concrete_stress")
+    moment = placing.write_live(sheet, "M", placing.sense)
     sheet.add("Live load stress", "fLL", "MLL/S", moment / face.section_modulus, "concrete_stress")
     sheet.given("Live load factor", "γLL", live_factor, "ratio", "MBE 6A.4.2.2")
     sheet.add("Rating factor", "RF", "(ft − fP)/(γLL·fLL)", factor(placing), "ratio", EQUATION)

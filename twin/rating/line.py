@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from twin.analysis.factors import Ensemble
-from twin.analysis.member import Material
+from twin.analysis.member import Material, Role
 from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.cracks import Crack
 from twin.bridge.girder import Girder
-from twin.bridge.steel import Stirrups
+from twin.bridge.steel import Bars, Stirrups
 from twin.capacity.section import Layer, UltimateSection, Zone
 from twin.codes.aashto_lrfd_2017 import modulus_of_rupture
 from twin.codes.aashto_lrfd_2020 import duct_factor, web_beside_duct
@@ -21,7 +21,7 @@ from twin.line.girder_line import GirderLine
 from twin.line.strengths import design_strength, rupture_of
 from twin.rating import reinforcement
 from twin.rating.permanent import Permanent, permanent_moments
-from twin.rating.positions import STEP, bearing_crack, critical_distance
+from twin.rating.positions import CLEAR, STEP, bearing_crack, critical_distance
 from twin.rating.station import Face, Station
 from twin.traffic.influence import Influence
 
@@ -44,7 +44,10 @@ class RatedLine(GirderLine):
         self._rated = x
         self._steel_left = [s.full_area * s.remaining(self.event) for s in self.member.steel]
         self._ruptures = [self._rupture(part.material) for part in self.member.parts]
-        self._moments, beyond = np.split(permanent_moments(self), 2, axis=1)
+        moments = permanent_moments(self)
+        self._waived = moments[3] * (1.0 if bridge.rating.restraint == "90-day" else 0.0)
+        moments[3] -= self._waived
+        self._moments, beyond = np.split(moments, 2, axis=1)
         self._shears = (beyond - self._moments) / STEP
         self.stations = [self._station(index) for index in range(len(x))]
         self._link_bearings()
@@ -53,6 +56,11 @@ class RatedLine(GirderLine):
     def rated_influence(self) -> Influence:
         """The influence lines of the rated stations."""
         return self.influence_at(self._rated)
+
+    @cached_property
+    def simple_span_influence(self) -> Influence:
+        """Those that they would have if no pier were continuous."""
+        return Influence(self.bridge.supports, self._rated)
 
     def nearest(self, x: float) -> Station:
         return self.stations[int(np.argmin(np.abs(self._rated - x)))]
@@ -98,21 +106,19 @@ class RatedLine(GirderLine):
         }
         steel = list(self._steel(index, girder, own, zones, top))
 
-        # Axial and bending stiffness about the soffit, and the strain that lost strand lets go.
+        # Axial and bending stiffness about the soffit.
         concrete = {part: moduli[part] * member.section_moments[part, ..., at] for part in outlines}
-        stiffness, released = np.sum(list(concrete.values()), axis=0), np.zeros(2)
-        for layer, lost, _ in steel:
-            lever = np.array([1, layer.depth - top])
-            released += lost * lever
-            if layer.kind != "unbonded":
-                stiffness += layer.modulus * layer.area * layer.transferred * np.outer(lever, lever)
-        strain = np.linalg.solve(stiffness, released)
+        stage = self.elastic.stage
+        bonded = stage.bonded_modulus * stage.steel_area[:, at] * (stage.steel_body == 0)
+        levers = stage.levers[..., at]
+        stiffness = np.sum(list(concrete.values()), axis=0) + (levers.T * bonded) @ levers
         centroid = -stiffness[0, 1] / stiffness[0, 0]
         bending = stiffness[1, 1] - stiffness[0, 0] * centroid**2
 
         def face(part: int, y: float) -> Face:
-            stress = self.uncracked_stress(member.parts[part].role, y)[index]
-            stress += moduli[part] * (strain[0] - strain[1] * y)
+            role = member.parts[part].role
+            stress = self.uncracked_stress(role, y)[index] + self.lost_strand_stress(role, y)[index]
+            stress -= self._waived[index] * moduli[part] * (centroid - y) / bending
             modulus = bending / moduli[part] / max(abs(y - centroid), 1e-9)
             if part == own:
                 stress += self.crack_stress(np.array([x]), y)[0]
@@ -130,13 +136,14 @@ class RatedLine(GirderLine):
             span=int(member.mesh.span[at]),
             from_bearing=float(member.mesh.from_bearing[at]),
             section=UltimateSection(
-                tuple(zones.values()), tuple(s for s, _, _ in steel if s.anchored_stress > 0)
+                tuple(zones.values()), tuple(s for s, _ in steel if s.area * s.anchored_stress > 0)
             ),
             girder=zones[own],
             settings=bridge.rating,
             moment=Permanent(*map(float, self._moments[:, index])),
             shear=Permanent(*map(float, self._shears[:, index])),
-            prestress_shear=-sum(s.area * s.transferred * s.stress * rise for s, _, rise in steel),
+            simple_span_moment=float(stage.load_moment[at]),
+            prestress_shear=-sum(s.area * s.transferred * s.stress * rise for s, rise in steel),
             soffit=face(own, shape.bottom),
             girder_top=face(own, shape.top),
             top=face(uppermost, top),
@@ -172,22 +179,41 @@ class RatedLine(GirderLine):
             min((duct_factor(web, diameter, one) for one in grouted), default=1.0),
         )
 
+    def _to_girder_end(self, girder: Girder, x: float, through_piers: bool = False) -> float:
+        """The length (m) of girder to its nearer end. At a continuous pier that is the centre."""
+        span, lengths = self.bridge.span_at(x), [np.inf]
+        for support in (span, span + 1):
+            distance = abs(x - self.bridge.supports[support])
+            if support not in self.continuous_piers:
+                lengths.append(distance + girder.end_projection)
+            elif not through_piers:
+                lengths.append(distance)
+        return min(lengths)
+
+    def _at_diaphragm(self, x: float) -> bool:
+        """Whether `x` is so near a continuous pier that a crack can pass the girder's end."""
+        reach = critical_distance(self.bridge) - CLEAR
+        return any(abs(x - self.bridge.supports[pier]) < reach for pier in self.continuous_piers)
+
+    def _embedment(self, role: Role, bars: Bars, girder: Girder, x: float) -> float:
+        """The length (m) of bar to the nearest place where its girder or panel ends."""
+        deck = self.bridge.deck
+        if role == "girder":
+            ends_here = self._at_diaphragm(x) and not bars.spliced
+            return 0.0 if ends_here else self._to_girder_end(girder, x, bars.spliced)
+        if role == "deck" and deck and deck.type == "precast" and not bars.spliced:
+            # With no joint listed, any section may be one.
+            return min((abs(x - joint.x) for joint in deck.joints), default=0.0)
+        return np.inf
+
     def _steel(
         self, index: int, girder: Girder, own: int, zones: dict[int, Zone], top: float
-    ) -> Iterator[tuple[Layer, float, float]]:
-        """Each layer, the force that it has lost to damage, and its slope."""
+    ) -> Iterator[tuple[Layer, float]]:
+        """Each layer, and its slope."""
         bridge, member = self.bridge, self.member
         x, at = float(self.x[index]), self.in_mesh(index)
-        to_end = float(member.mesh.from_bearing[at]) + girder.end_projection
         slabs = {"deck": bridge.deck, "former deck": bridge.former_deck}
-        losses = [
-            loss
-            for loss in bridge.rating.strand_losses
-            if loss.line == self.name
-            and (loss.found is None or loss.found <= self.instant)
-            and bridge.span_at(sum(loss.extent) / 2) == member.mesh.span[at]
-        ]
-        breaks = reinforcement.strand_breaks(girder, losses, x) if girder.strands else []
+        breaks = self.damage.breaks(x)
         seen: dict[tuple[int, str], int] = {}
         for number, layer in enumerate(member.steel):
             order = seen[layer.host, layer.kind] = seen.get((layer.host, layer.kind), -1) + 1
@@ -201,14 +227,21 @@ class RatedLine(GirderLine):
             rise = float(layer.height[at + len(self._rated)] - height) / STEP
             if layer.kind == "tendon":
                 tendon = bridge.tendon(layer.name)
-                yield reinforcement.tendon_layer(bridge, tendon, present, x, self.instant), 0, rise
+                yield reinforcement.tendon_layer(bridge, tendon, present, x, self.instant), rise
             elif layer.kind == "strands":
                 name, row = f"Strand row {order + 1}", girder.strands[order]
+                if self._at_diaphragm(x):
+                    reach = reinforcement.bond_needed(row, present, top)
+                    broken = sum(count for count, away in breaks[order] if away < reach)
+                    yield reinforcement.extended_strands(row, present, name, broken), 0
+                    continue
+                to_end = self._to_girder_end(girder, x)
                 found = reinforcement.strand_layers(row, present, name, to_end, top, breaks[order])
-                yield from ((strands, lost, rise) for strands, lost in found)
+                yield from ((strands, rise) for strands in found)
             else:
                 slab, name = slabs.get(role), f"{role.capitalize()} bars {order + 1}"
-                bars, reach = (slab.bars[order], np.inf) if slab else (girder.bars[order], to_end)
+                bars = (slab or girder).bars[order]
+                reach = self._embedment(role, bars, girder, x)
                 found_bars = reinforcement.bar_layer(bars, present, name, x, reach, zones[host])
                 hardened = max(bridge.rating.bar_tensile_strength or 0.0, bars.strength)
-                yield replace(found_bars, strength=hardened), 0, 0
+                yield replace(found_bars, strength=hardened), 0

@@ -32,7 +32,8 @@ def bearing_crack(bridge: Bridge, girder: Girder) -> float | None:
 
 def positions(bridge: Bridge, further: Iterable[float] = ()) -> Floats:
     steps = np.array([*_steps(bridge)])
-    wanted = np.array([*further, *_damage(bridge), *(steps - CLEAR), *(steps + CLEAR)])
+    joints = [joint.x for joint in bridge.joints]
+    wanted = np.array([*further, *joints, *_damage(bridge), *(steps - CLEAR), *(steps + CLEAR)])
     found: list[float] = []
     for span, (left, right) in enumerate(pairwise(bridge.supports)):
         distances = {critical_distance(bridge)}

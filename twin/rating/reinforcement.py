@@ -6,12 +6,11 @@ from math import inf
 
 from twin.analysis.prestress import transfer_length
 from twin.bridge import Bridge
-from twin.bridge.girder import Girder
-from twin.bridge.rating import StrandLoss
 from twin.bridge.steel import Bars, Strands, Tendon
 from twin.capacity.section import Layer, Zone
 from twin.codes.aashto_lrfd_2012 import developed_stress, strand_development_length
 from twin.codes.aashto_lrfd_2020 import bar_development_length
+from twin.units import INCH, KSI
 
 
 @dataclass(frozen=True)
@@ -62,25 +61,27 @@ def tendon_layer(
     return replace(layer, kind="unbonded", free_length=end - start, support_hinges=hinges)
 
 
-def strand_breaks(
-    girder: Girder, losses: Sequence[StrandLoss], x: float
-) -> list[list[tuple[float, float]]]:
-    """For each row: so many strands, and how far from `x` they are broken.
+def bond_needed(row: Strands, present: Present, depth: float) -> float:
+    """Return the length (m) beyond a break in which a strand regains its whole strength."""
+    return strand_development_length(row.area, row.strength, present.stress, depth, True)
 
-    Each loss is of other strands than the nearer ones, which is on the safe side.
+
+def extended_strands(row: Strands, present: Present, name: str, broken: float) -> Layer:
+    """Return strands that are bent into a diaphragm. They have no prestress there, so act as bars.
+
+    `broken` of them are lost. Debonded strands may not be counted, AASHTO LRFD (2020) 5.12.3.3.9a.
     """
-    rows = girder.strands
-    breaks: list[list[tuple[float, float]]] = [[] for _ in rows]
-    lowest_first = sorted(range(len(rows)), key=lambda index: rows[index].height)
-    away = {loss: max(loss.extent[0] - x, x - loss.extent[1], 0.0) for loss in losses}
-    for loss in sorted(losses, key=away.__getitem__):
-        count = loss.count
-        for index in lowest_first if loss.row is None else [min(loss.row, len(rows)) - 1]:
-            taken = min(count, rows[index].count - sum(n for n, _ in breaks[index]))
-            if taken > 0:
-                breaks[index].append((taken, away[loss]))
-                count -= taken
-    return breaks
+    # Eq. 5.12.3.3.9c-2, in inch and ksi.
+    anchored = 0.0 if row.debonded else max(row.extension / INCH - 8, 0.0) / 0.163 * KSI
+    return Layer(
+        kind="bars",
+        area=(row.count - broken) * row.area,
+        depth=present.depth,
+        yield_strength=min(anchored, row.yield_strength),
+        strength=min(anchored, row.yield_strength),
+        modulus=row.modulus,
+        name=f"{name}, extended",
+    )
 
 
 def strand_layers(
@@ -90,8 +91,8 @@ def strand_layers(
     to_end: float,
     depth: float,
     breaks: Sequence[tuple[float, float]],
-) -> Iterator[tuple[Layer, float]]:
-    """With the force that each has lost to a break, beyond which it bonds as a debonded strand."""
+) -> Iterator[Layer]:
+    """Return a row's sound and broken strands. Beyond a break one bonds as if debonded."""
     transfer = transfer_length(row)
 
     def bonded(length: float, debonded: bool) -> tuple[float, float]:
@@ -108,9 +109,6 @@ def strand_layers(
         if left[1] < developed:
             sound -= count
             area, shown = count * row.area, f"{name}, {count:g} damaged"
-            yield (
-                replace(whole, area=area, transferred=left[0], developed=left[1], name=shown),
-                area * present.stress * max(transferred - left[0], 0),
-            )
+            yield replace(whole, area=area, transferred=left[0], developed=left[1], name=shown)
     if sound > 1e-9:
-        yield replace(whole, area=sound * row.area), 0.0
+        yield replace(whole, area=sound * row.area)

@@ -48,6 +48,7 @@ class Station:
     settings: Rating
     moment: Permanent
     shear: Permanent
+    simple_span_moment: float  # of the permanent loads, were no pier continuous
     prestress_shear: float  # the part of a positive shear that sloping steel carries
     soffit: Face
     girder_top: Face

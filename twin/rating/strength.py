@@ -39,7 +39,10 @@ def why_no_hogging(lines: Sequence[RatedLine]) -> str | None:
     for line in lines:
         for pier in line.continuous_piers:
             if line.nearest(line.bridge.supports[pier]).resistance(-1).flexure.tension < 1e4:
-                return f"no steel crosses the top of pier {pier}; give the `deck.bars` over it"
+                return (
+                    f"no steel crosses the top of pier {pier}; give the `deck.bars` over it, as "
+                    "`spliced` if they cross the joints of panels"
+                )
     return None
 
 

@@ -21,10 +21,14 @@ class Traffic:
             self._placings[loading] = list(self._place(loading))
         return self._placings[loading]
 
-    def _place(self, loading: Loading) -> Iterator[Placing]:
+    def on_simple_spans(self, loading: Loading) -> list[Placing]:
+        """Return the placings as they would be if no pier were continuous."""
+        return list(self._place(loading, simple=True))
+
+    def _place(self, loading: Loading, simple: bool = False) -> Iterator[Placing]:
         for line in self.lines:
             if self._varied or line is self.lines[0]:
-                influence = line.rated_influence
+                influence = line.simple_span_influence if simple else line.rated_influence
                 envelope, hogs = influence.envelope(loading), influence.hogs.tolist()
             shares = [
                 self.shares[line.name].at(station.x, hogging, loading.alone)
@@ -36,4 +40,6 @@ class Traffic:
                 )
                 for station, share, moment, shear, cause in sections:
                     bending = share.sagging if moment >= 0 else share.hogging
-                    yield Placing(station, extreme, moment, shear, bending, share.shear, cause)
+                    yield Placing(
+                        station, extreme, moment, shear, bending, share.shear, cause, simple
+                    )

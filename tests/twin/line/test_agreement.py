@@ -16,6 +16,7 @@ from twin.calibration.review import review
 from twin.checks.service import service_checks
 from twin.fatigue.steel_ranges import SteelRanges
 from twin.fatigue.transfer import GaugedLine
+from twin.line.girder_line import GirderLine
 from twin.line.states import predict
 from twin.loadtests.description import parse_load_test
 from twin.loadtests.evidence import LoadTestEvidence, MeasuredPrestress
@@ -51,16 +52,16 @@ def girder(top_crack=True):
 BRIDGE = girder()
 
 
-def load_test(**changes):
+def load_test(bridge=BRIDGE, **changes):
     document = example(
         performed=WHEN,
         loads=[{"line": "G1", "x": "19.5 ft", "channel": "Load", "share": 0.6}],
         gauges=[gauge("D", "deflection", 19.5)],
         cracking={"line": "G1", "x": "19.5 ft", "load": "100 kip"},
     )
-    test = parse_load_test(document | changes, BRIDGE)
+    test = parse_load_test(document | changes, bridge)
     time, load = programme((0, 0), (100, 0), (300, 110 * KIP), (400, 0), (500, 0))
-    return examine(test, record(test, time, load, D=load * 5e-9), BRIDGE)
+    return examine(test, record(test, time, load, D=load * 5e-9), bridge)
 
 
 FINDINGS = load_test()
@@ -97,7 +98,7 @@ def test_the_service_checks_have_the_soffit_stress_and_traffic_of_the_rating():
     checks = service_checks(BRIDGE, AT, profile=uniform_profile(0))
     (tension,) = (check for check in checks if check.check == "girder-tension")
     live = rate(BRIDGE, AT).service_iii.sheets[-1]["fLL"]
-    assert tension.value * MPA - 0.8 * live == SOFFIT
+    assert tension.value * MPA - live == SOFFIT
 
 
 def test_fatigue_has_the_soffit_stress_of_predict():
@@ -176,3 +177,56 @@ def test_a_test_on_other_supports_gives_the_stress_on_the_bridges_own_bearings()
     sheet = moved.sheets[0]
     assert sheet["σ,twin"] < STATE.girder_bottom - 100 * PSI
     assert moved.concrete_stress.value - (sheet["σ"] - sheet["σ,twin"]) == SOFFIT
+
+
+def with_cut_strands(line="G1", **loss):
+    cut = {"line": line, "x": "19.5 ft", "count": 4} | loss
+    document = mockup_document() | {"rating": {"strand_losses": [cut]}}
+    return parse_bridge(document | {"sensors": document["sensors"][-1:]})
+
+
+def test_cut_strands_take_the_same_compression_from_the_soffit_for_all():
+    bridge = with_cut_strands()
+    (state,) = predict(bridge, AT, MIDDLE)
+    soffit = approx(state.girder_bottom, abs=1 * PSI)
+    sheet = rate(bridge, AT).service_iii.sheets[-1]
+    assert sheet["fP"] == soffit
+    checks = service_checks(bridge, AT, profile=uniform_profile(0))
+    (tension,) = (check for check in checks if check.check == "girder-tension")
+    assert tension.value * MPA - sheet["fLL"] == soffit
+    line = GaugedLine(bridge, "G1", AT)
+    assert line.soffit.sustained[line.station(MIDDLE)] == soffit
+    section = line.section(line.station(MIDDLE))
+    assert (section.girder.bottom_stress, section.concrete[1].top_stress) == (
+        soffit,
+        approx(state.deck_top, abs=1 * PSI),
+    )
+    assert sum(layer.area for layer in section.steel if layer.height < 10 * INCH) == approx(
+        (8 * 0.153 + 4 * 0.31) * INCH**2
+    )
+    assert load_test(bridge).prestress.sheets[0]["σ,twin"] == soffit
+
+
+def test_cut_strands_count_from_when_they_are_found_and_only_near_the_cut():
+    bridge = with_cut_strands(found="2008-01-01")
+    found, sound = (
+        predict(one, [AT - 365 * DAY, AT], [MIDDLE, MIDDLE + 3 * FOOT])
+        for one in (bridge, parse_bridge(mockup_document()))
+    )
+    before, _, cut, beside = (
+        a.girder_bottom - b.girder_bottom for a, b in zip(found, sound, strict=True)
+    )
+    force = 4 * 0.153 * sound[2].strand
+    assert (before, beside) == (0, 0)
+    # On Sullivan's gross composite section.
+    assert cut == approx(force / 969 + force * (31.91 - 8) / 6541, rel=0.06)
+    assert found[2].strand == approx(8 / 12 * sound[2].strand)
+
+
+def test_the_checks_find_cut_strands_on_any_line_and_between_their_stations():
+    bridge = with_cut_strands("G2", x="18.6 ft")
+    checks = service_checks(bridge, AT, profile=uniform_profile(0))
+    (tension,) = (check for check in checks if check.check == "girder-tension")
+    line = GirderLine(bridge, "G2", 18.6 * FOOT, AT)
+    expected = line.sustained_stress("girder", 0.0) + line.traffic_stress("girder", 0.0)[1]
+    assert tension.value * MPA == approx(expected[0], abs=1 * PSI)

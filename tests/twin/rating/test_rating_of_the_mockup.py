@@ -95,7 +95,7 @@ def test_a_crack_allows_no_tension_once_it_is_found():
     crack = Crack.model_construct(line="G2", x=19.5 * FOOT, found=NOW)
     before, after = sound().service_iii.sheets[-1], rate(mockup(), NOW, cracks=[crack]).service_iii
     assert after.line == "G2"
-    assert after.value == pytest.approx(-before["fP"] / (0.8 * before["fLL"]))
+    assert after.value == pytest.approx(-before["fP"] / before["fLL"])
     assert rate(mockup(), NOW - DAY, cracks=[crack]).service_iii.sheets[-1]["ft"] > 0
 
 

@@ -107,9 +107,7 @@ def test_service_iii_from_the_twins_stress():
     centroid = areas @ heights / areas.sum()
     inertia = 260_741 + deck * 8.5**2 / 12 + areas @ (heights - centroid) ** 2
     live = moment_share() * MIDSPAN_LIVE * 12 * centroid / inertia
-    assert result.service_iii.value == pytest.approx(
-        (0.19 * sqrt(5) - dead) / (0.8 * live), rel=0.003
-    )
+    assert result.service_iii.value == pytest.approx((0.19 * sqrt(5) - dead) / live, rel=0.003)
 
 
 def test_shear_at_the_section_that_governs():
