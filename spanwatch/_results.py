@@ -49,6 +49,8 @@ class Check(TypedDict):
     reason: str
     advice: str
     since: str | None
+    guesses: list[str]  # the keys of the ranges that it rests on
+    deciding_guesses: list[str]  # those within which its status would differ
 
 
 class SensorHealth(TypedDict):

@@ -10,6 +10,7 @@ from dashboards.grafana import names
 from dashboards.ratings import low_rating
 from twin.alerts.alert import WHOLE_SITE, Alert
 from twin.alerts.standing import Standing
+from twin.alerts.wording import since_in_words
 from twin.analysis.section_state import State
 from twin.bridge import MonitoredBridge
 from twin.calibration.calibration import Estimate
@@ -17,7 +18,7 @@ from twin.checks.assessment import Assessment
 from twin.checks.registry import entry
 from twin.checks.result import RANK, CheckResult
 from twin.health.state import SensorHealth
-from twin.times import local, local_date
+from twin.times import local_date
 from twin.units import DISPLAY_UNITS, DisplayUnit, Shown
 
 NOTHING = "—"
@@ -133,7 +134,7 @@ class CurrentTables:
     def _alert(self, alert: Alert) -> Row:
         return Row(
             {key: getattr(alert, key) or NOTHING for key in _ALERT_CELLS.split()}
-            | {"id": str(alert.id), "since": local(alert.since, self._zone), "name": self._name}
+            | {"id": str(alert.id), "since": since_in_words(alert, self._zone), "name": self._name}
             | {"priority": RANK[alert.severity] + (alert.kind == "structure") / 2}
         )
 

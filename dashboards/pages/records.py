@@ -21,7 +21,7 @@ from dashboards.kit.markup import (
 )
 from dashboards.pages.view import BridgeView, TwinRun
 from twin.alerts.alert import Alert
-from twin.alerts.wording import when
+from twin.alerts.wording import since_in_words, when
 from twin.calibration.calibration import Estimate
 from twin.calibration.fitted_measurement import MEASUREMENT_HEADINGS, measurement_rows
 from twin.times import local, local_date
@@ -58,7 +58,7 @@ def _alerts(alerts: Sequence[Alert], zone: tzinfo) -> Markup:
             badge(alert.severity) if alert.active else f"Was {alert.severity}",
             tag("b", subject) + tag("small", alert.kind),
             str(alert.id),
-            local(alert.since, zone),
+            since_in_words(alert, zone),
             prose(alert.evidence) + tag("small", f"Last seen {local(alert.seen_at, zone)}. {done}"),
         )
 

@@ -172,7 +172,8 @@ def status_document(bridge_id: str, assessment: Assessment | None) -> dict[str, 
 
 def _check_document(check: CheckResult) -> dict[str, object]:
     document = {name: getattr(check, name) for name in (*_FOR_JSON, "reason", "advice")}
-    return document | {"since": _time(check.since)}
+    guesses = {"guesses": list(check.guesses), "deciding_guesses": list(check.deciding_guesses)}
+    return document | {"since": _time(check.since)} | guesses
 
 
 def _time(instant: float | None) -> str | None:

@@ -177,7 +177,7 @@ def _zone(site: Site, bridge_id: str) -> tzinfo:
 def _print_alerts(site: Site, alerts: Sequence[Alert], as_json: bool) -> None:
     from connectors.notifications.message import alert_document
     from connectors.store.text import printable
-    from twin.alerts.wording import when
+    from twin.alerts.wording import since_in_words, when
 
     if as_json:
         print_json([alert_document(alert) for alert in alerts])
@@ -186,7 +186,14 @@ def _print_alerts(site: Site, alerts: Sequence[Alert], as_json: bool) -> None:
     else:
         zone = cache(partial(_zone, site))
         rows = [
-            (str(a.id), a.bridge, a.severity, a.state, when(a.since, zone(a.bridge)), a.subject)
+            (
+                str(a.id),
+                a.bridge,
+                a.severity,
+                a.state,
+                since_in_words(a, zone(a.bridge), when),
+                a.subject,
+            )
             for a in alerts
         ]
         header = ("id", "bridge", "severity", "state", "since", "what")

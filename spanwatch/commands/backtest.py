@@ -66,6 +66,7 @@ def _print_summary(tested: "Backtested") -> None:
 
 
 def _print_alert(bridge: "MonitoredBridge", history: "AlertHistory") -> None:
+    from twin.alerts.wording import since_in_words
     from twin.times import local
     from twin.units import DAY, HOUR
 
@@ -74,7 +75,7 @@ def _print_alert(bridge: "MonitoredBridge", history: "AlertHistory") -> None:
     how_long = f"{lasted / DAY:.1f} days" if lasted >= 2 * DAY else f"{lasted / HOUR:.1f} hours"
     click.echo(f"\n{alert.id}. {severity} ({alert.kind}): {alert.subject}")
     click.echo(
-        f"   Since {local(history.opened.since, bridge.zone)}; open for {how_long}"
+        f"   Since {since_in_words(history.opened, bridge.zone)}; open for {how_long}"
         f"{', and still open at the end' if alert.active else ''}."
     )
     lines = [f"   {local(e.time, bridge.zone)}  {e.action:8}  {e.note}".rstrip() for e in events]

@@ -1,11 +1,12 @@
 """A notice in words: what, where, since when, the evidence and what to look at."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, tzinfo
 
 from twin.alerts.alert import Alert
 from twin.alerts.notices import Notice
+from twin.times import local, local_date
 
 _MOST_IN_FULL = 8
 _MOST_IN_TITLE = 3
@@ -41,7 +42,7 @@ def describe(alert: Alert, zone: tzinfo) -> str:
     lines = [f"Alert {alert.id}, {alert.severity}: {alert.subject}"]
     if alert.active and alert.news:
         lines.append(alert.news)
-    lines.append(f"Since: {when(alert.since, zone)}")
+    lines.append(f"Since: {since_in_words(alert, zone, when)}")
     lines.append(f"Evidence at {when(alert.seen_at, zone)}: {alert.evidence}")
     if alert.active and alert.advice:
         lines.append(f"What to look at: {alert.advice}")
@@ -57,6 +58,15 @@ def describe(alert: Alert, zone: tzinfo) -> str:
 def _subject(alerts: Sequence[Alert]) -> str:
     others = len(alerts) - 1
     return f"{alerts[0].subject} and {others} more" if others else alerts[0].subject
+
+
+def since_in_words(
+    alert: Alert, zone: tzinfo, in_full: Callable[[float, tzinfo], str] = local
+) -> str:
+    """Return when its cause began. A time that was found from the model is given to the day."""
+    if (alert.check, alert.severity) == ("joint-precompression", "critical"):
+        return f"about {local_date(alert.since, zone)}"
+    return in_full(alert.since, zone)
 
 
 def when(instant: float, zone: tzinfo) -> str:

@@ -1,9 +1,9 @@
 """The `[concrete.<name>]` tables."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import TypeAdapter, ValidationError, field_validator, model_validator
 
 from twin import units
 from twin.bridge.fields import Duration, Instant, KeyProblem, Share, Table, choices, quantity
@@ -13,6 +13,11 @@ from twin.materials import CONCRETE_MODELS
 from twin.materials.concrete import Aggregate, Cement, Mix
 
 Strength = Annotated[float, quantity(units.STRESS, 3e6, 250e6)]
+
+
+def mean_strength(specified: float) -> float:
+    """Return fcm = fck + 8 MPa, in Pa: fib Model Code 2010, Eq. 5.1-1."""
+    return specified + 8 * units.MPA
 
 
 class Curing(Table):
@@ -28,6 +33,7 @@ class Cylinder(Table):
 class Concrete(Table):
     cast: Instant
     curing: Curing = Curing()
+    specified_strength: Strength | None = None
     strength: Strength  # mean, at 28 days
     modulus: Annotated[float, quantity(units.STRESS, 5e9, 80e9)] | None = None
     cylinders: tuple[Cylinder, ...] = ()
@@ -43,6 +49,17 @@ class Concrete(Table):
     fine_aggregate: Share = Mix.fine_aggregate
     cement_content: Annotated[float, quantity(units.UNIT_WEIGHT, 1e3, 12e3)] = Mix.cement_content
     model: str = "ceb-fip-1990"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mean_by_default(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "strength" in data or "specified_strength" not in data:
+            return data
+        try:
+            specified = TypeAdapter(Strength).validate_python(data["specified_strength"])
+        except ValidationError as error:
+            raise KeyProblem("specified_strength", str(error.errors()[0]["ctx"]["error"])) from None
+        return data | {"strength": f"{mean_strength(specified) / units.MPA!r} MPa"}
 
     @field_validator("model")
     @classmethod

@@ -12,6 +12,7 @@ from twin.bridge.cracks import Crack, TopCrack
 from twin.bridge.deck import Deck, FormerDeck, Haunch, Joint, Slab
 from twin.bridge.fields import choices, quantity
 from twin.bridge.girder import Girder
+from twin.bridge.guesses import Guess
 from twin.bridge.loads import Continuity, PermanentLoad
 from twin.bridge.measurements import Measurement
 from twin.bridge.monitored import MonitoredBridge
@@ -50,6 +51,7 @@ class Bridge(MonitoredBridge):
     measurements: tuple[Measurement, ...] = ()
     service: Service = Service()
     rating: Rating = Rating()
+    guesses: tuple[Guess, ...] = ()  # no key of the file, but the ranges found in it
 
     @property
     def supports(self) -> list[float]:

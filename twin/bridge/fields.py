@@ -23,6 +23,7 @@ from twin.errors import InputError
 from twin.times import parse_instant
 
 KeyPath = tuple[str | int, ...]
+RANGE = "between"  # the key of a value that the records do not settle
 
 
 class KeyProblem(InputError):
@@ -60,7 +61,16 @@ class Table(BaseModel):
         return data
 
 
+def _refuse_range(written: object) -> None:
+    if isinstance(written, dict) and RANGE in written:
+        raise InputError(
+            "takes one value; only a construction date, strength, modulus or unit weight of "
+            "concrete, jacking stress or force, humidity or permanent load may be a range"
+        )
+
+
 def _bounded(written: object, dimension: units.Dimension, low: float, high: float) -> float:
+    _refuse_range(written)
     value = units.parse_quantity(written, dimension)
     if not low <= value <= high:
         unit = str(written).strip().lstrip("+-.0123456789eE").strip()
@@ -82,6 +92,7 @@ def quantity(
 
 
 def _instant(written: object, info: ValidationInfo) -> float:
+    _refuse_range(written)
     return parse_instant(written, (info.context or {}).get("zone", UTC))
 
 

@@ -11,6 +11,7 @@ from twin.bridge.description import Bridge, require_twin
 from twin.bridge.fields import KeyPath, KeyProblem, choices
 from twin.bridge.measurement_consistency import check_measurements
 from twin.bridge.monitored import MonitoredBridge
+from twin.bridge.ranges import Ranges
 from twin.bridge.rating_consistency import check_rating
 from twin.bridge.scope import SENSORS_ALONE, check_scope, check_skew
 from twin.bridge.sensor_consistency import check_sensors, with_sensors_placed
@@ -20,7 +21,8 @@ from twin.times import parse_zone
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5
-_STRUCTURE_KEYS = Bridge.model_fields.keys() - MonitoredBridge.model_fields.keys()
+_KEYS = [key for key in Bridge.model_fields if key != "guesses"]
+_STRUCTURE_KEYS = set(_KEYS) - MonitoredBridge.model_fields.keys()
 _ESSENTIAL = {"spans", "girder"}
 _ADVICE = {
     "missing": "is missing; add it",
@@ -65,7 +67,13 @@ def parse_monitored(
             alone = MonitoredBridge.model_validate(whole, context={"zone": zone})
             check_sensors(alone)
             return alone
-        bridge = Bridge.model_validate(whole, context={"zone": zone})
+        ranges = Ranges(whole, zone, lambda key: _spell(key, document))
+        for at_an_end in ranges.at_ends():
+            Bridge.model_validate(at_an_end, context={"zone": zone})
+        bridge = Bridge.model_validate(ranges.at_middles(), context={"zone": zone})
+        if ranges.guesses:
+            bridge = bridge.model_copy(update={"guesses": tuple(ranges.guesses)})
+        bridge = _with_specified_strengths(bridge)
         check_skew(bridge.skew)
         check_structure(bridge)
         check_sensors(bridge)
@@ -84,6 +92,20 @@ def parse_monitored(
             )
         raise InputError(message) from None
     return bridge
+
+
+def _with_specified_strengths(bridge: Bridge) -> Bridge:
+    """A rating takes a concrete's specified strength, and the lower end of a range of it."""
+    lowest = {key: value for guess in bridge.guesses for key, value in guess.at_low}
+    specified = {
+        name: lowest.get(("concrete", name, "specified_strength"), concrete.specified_strength)
+        for name, concrete in bridge.concrete.items()
+        if concrete.specified_strength is not None
+    }
+    if not specified:
+        return bridge
+    rating = bridge.rating.model_copy(update={"strengths": specified | bridge.rating.strengths})
+    return bridge.model_copy(update={"rating": rating})
 
 
 def describe_problems(
@@ -123,7 +145,7 @@ def _locate(
 
 
 def _check_keys(document: Mapping[str, Any]) -> None:
-    known = [*Bridge.model_fields, TABLE, DEFAULTS]
+    known = [*_KEYS, TABLE, DEFAULTS]
     for key in document:
         if key not in known:
             unused = (name for name in known if name not in document)

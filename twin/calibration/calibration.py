@@ -1,15 +1,17 @@
 """A calibration: what the evidence says of each property, and how well the model then fits."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from twin.analysis.factors import Ensemble
 from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.calibration.fitted_measurement import FittedMeasurement
+from twin.calibration.posterior import Posterior
 from twin.calibration.prior import prior_correlation
 from twin.sensing.statistics import Z_90
 from twin.stored import stored
@@ -51,11 +53,45 @@ class Calibration:
     expansions: dict[str, tuple[float, float, float]]  # value, deviation, prior deviation
     gauges: tuple[FittedGauge, ...]
     measurements: tuple[FittedMeasurement, ...] = ()
+    with_effects: Posterior | None = None  # `point` and `covariance` are its first part
+    with_losses: Posterior | None = None  # with the unseen losses too, which nothing has proved
+
+    @property
+    def likeliest(self) -> Posterior:
+        """The posterior that gives the estimates."""
+        return self.with_effects or Posterior((), self.point, self.covariance)
+
+    @property
+    def widest(self) -> Posterior:
+        """The posterior that gives the lower end of a joint's interval."""
+        return self.with_losses or self.likeliest
 
     @property
     def ensemble(self) -> Ensemble:
         """The most probable set."""
         return self.parameters.ensemble(self.point)
+
+    def with_parameters(self, parameters: Parameters) -> "Calibration":
+        """Return it with further parameters, which follow its own and of which it knows nothing."""
+        known, added = len(self.point), len(parameters) - len(self.point)
+
+        def extended(posterior: Posterior) -> Posterior:
+            last = len(posterior.mean)
+            order = np.r_[:known, last : last + added, known:last]
+            covariance = block_diag(posterior.covariance, np.eye(added))[np.ix_(order, order)]
+            return Posterior(
+                posterior.effects, np.pad(posterior.mean, (0, added))[order], covariance
+            )
+
+        alone = extended(Posterior((), self.point, self.covariance))
+        return replace(
+            self,
+            parameters=parameters,
+            point=alone.mean,
+            covariance=alone.covariance,
+            with_effects=self.with_effects and extended(self.with_effects),
+            with_losses=self.with_losses and extended(self.with_losses),
+        )
 
     def draws(self, pairs: int) -> Ensemble:
         """Sets from the posterior, the same each time, in pairs that mirror each other."""
@@ -91,6 +127,11 @@ class Calibration:
         for (name, of), distance in zip(self.parameters.factors, self.point, strict=True):
             if abs(distance) > _BEYOND_BELIEF:
                 return f"the readings need an implausible {name} for {of}"
+        for effect, distance in zip(
+            self.likeliest.effects, self.likeliest.effect_means, strict=True
+        ):
+            if effect.kind == "guess" and abs(distance) > _BEYOND_BELIEF:
+                return f"the readings need {effect.of[0]} to lie far outside its range"
         poor = [gauge.id for gauge in self.gauges if gauge.misfit > _BEYOND_BELIEF]
         return f"the model cannot follow {', '.join(poor)}" if poor else None
 

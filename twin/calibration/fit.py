@@ -22,7 +22,8 @@ _FURTHEST = 6.0  # prior standard deviations; the creep laws mean nothing beyond
 class Fit:
     """Residuals and slopes are whitened, and listed as the observations are.
 
-    The unknowns are the parameters and then the modes of the wander that the gauges share.
+    The unknowns are the parameters and then the linear modes that observations share, which are
+    the effects and the gauges' common wander.
     The residuals are what both leave, and the slopes and `joint_covariance` cover both.
     """
 
@@ -31,6 +32,7 @@ class Fit:
     residuals: list[Floats]
     slopes: list[Floats]
     remaining: Floats  # the step in every unknown that was too small to take
+    modes: Floats
 
     @property
     def covariance(self) -> Floats:
@@ -62,17 +64,18 @@ def fit(
     of_modes = sum((each.T @ each for each in shared), np.eye(modes))
     mode_covariance = np.linalg.inv(of_modes)
 
-    def tried_at(points: Floats) -> tuple[list[Floats], Floats]:
-        """By set: the residuals once the modes, which are linear, have been fitted; and χ²."""
+    def tried_at(points: Floats) -> tuple[list[Floats], Floats, Floats]:
+        """By set: the residuals once the modes, which are linear, are fitted; χ²; the modes."""
         curves = model.curves(until, parameters.ensemble(points)) if observations else {}
         left = [(o.values - curves[o.probe.id].at(o.times)) @ o.whitener.T for o in observations]
         pulls = (each @ on for each, on in zip(left, shared, strict=True))
         sizes = sum(pulls, np.zeros((len(points), modes))) @ mode_covariance
         left = [each - sizes @ on.T for each, on in zip(left, shared, strict=True)]
-        return left, np.sum(np.hstack([*left, targets - points @ rows.T, sizes]) ** 2, axis=1)
+        costs = np.sum(np.hstack([*left, targets - points @ rows.T, sizes]) ** 2, axis=1)
+        return left, costs, sizes
 
-    tried, costs = tried_at(point[None])
-    residuals, cost = [sets[0] for sets in tried], costs[0]
+    tried, costs, sizes = tried_at(point[None])
+    residuals, cost, fitted_modes = [sets[0] for sets in tried], costs[0], sizes[0]
     for step in range(_MOST_STEPS):
         curves = model.curves(until, parameters.around(point), _SLOPE_STEPS) if observations else {}
         slopes = [
@@ -87,10 +90,11 @@ def fit(
         if stride @ pull < _SETTLED or step == _MOST_STEPS - 1:
             break
         trials = np.clip(point + _STRIDES[:, None] * stride, -_FURTHEST, _FURTHEST)
-        tried, costs = tried_at(trials)
+        tried, costs, sizes = tried_at(trials)
         best = int(np.argmin(np.nan_to_num(costs, nan=np.inf)))
         if not costs[best] < cost - _SETTLED / 2:
             break
         point, residuals, cost = trials[best], [sets[best] for sets in tried], costs[best]
+        fitted_modes = sizes[best]
     joined = [np.hstack(pair) for pair in zip(slopes, shared, strict=True)]
-    return Fit(point, covariance, residuals, joined, covariance[:, :count] @ pull)
+    return Fit(point, covariance, residuals, joined, covariance[:, :count] @ pull, fitted_modes)

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.special import ndtr
+from numpy.typing import ArrayLike
 
 from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.history import History
-from twin.analysis.parameters import value_and_slopes
 from twin.analysis.section_state import State
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
@@ -16,18 +15,28 @@ from twin.bridge import Bridge
 from twin.bridge.joint_levels import joint_limit
 from twin.bridge.sensors import SectionStrainGauge, SectionWire
 from twin.calibration.calibration import Calibration
-from twin.calibration.probes import Curve, coarse_member, dense_times, horizon
+from twin.calibration.effects import SLOPE_STEPS, Effect, Responses
+from twin.calibration.linear_joints import Faces, LinearJoints
+from twin.calibration.posterior import Posterior
+from twin.calibration.probes import coarse_member, dense_times, horizon
 from twin.line.states import states_from
-from twin.sensing.statistics import Z_90
 from twin.sensing.trace import Trace
 from twin.stored import stored
 from twin.units import PSI
 
-# What no choice of parameters can mend, as standard deviations: a floor, a share of the loss since
-# completion, and a share of the change since the last reading. See docs/calibration.md.
-_ERROR_FLOOR, _ERROR_OF_LOSS, _ERROR_OF_FORECAST = 4 * PSI, 0.07, 0.10
-_SLOPE_STEPS = 2  # in a decade
 _FIGURES = [field.name for field in fields(State)][3:]
+_PER_DECK_STRESS = np.array([1.0 if name.startswith("deck_") else 0.0 for name in _FIGURES])
+_LEAST_SWAY = 1 * PSI
+
+
+@stored("Sway")
+@dataclass(frozen=True)
+class Sway:
+    """A joint's estimate and lower bound (Pa) with one guess settled, by end and then by time."""
+
+    guess: str
+    value: Floats
+    low: Floats
 
 
 @stored("JointOutlook")
@@ -42,6 +51,8 @@ class JointOutlook:
     low: Floats
     high: Floats
     probability: Floats  # of being at or below the limit
+    sways: tuple[Sway, ...] = ()  # of the guesses that move it
+    unseen_losses: dict[str, float] | None = None  # by tendon: the shares that the estimate holds
 
     def at(self, instant: float) -> tuple[float, float, float]:
         series = (self.value, self.low, self.high)
@@ -96,58 +107,86 @@ def reported_sections(bridge: Bridge) -> list[tuple[str, float]]:
 
 
 def look_ahead(bridge: Bridge, calibration: Calibration) -> Outlook:
-    """Values are those of `predict`. Intervals carry the posterior through a coarser model."""
-    twins, end, sections = distinct_lines(bridge), horizon(bridge), []
-    joints = [joint.x for joint in bridge.joints]
-    estimates: list[Curve] = []
-    neighbours: list[Curve] = []
+    """Return the calibrated twin's joints and sections, to the reach of the creep models.
+
+    Values are those of `predict`, plus the effects. Intervals carry the posterior through a coarser
+    model. The bridge may differ from the one that was calibrated, as by a planned repair.
+    """
+    twins, places, histories = distinct_lines(bridge), reported_sections(bridge), []
+    joints, sections = [joint.x for joint in bridge.joints], []
     for line in dict.fromkeys(twins.values()):
-        here = [place for place in reported_sections(bridge) if twins[place[0]] == line]
+        here = [place for place in places if twins[place[0]] == line]
         if stations := joints + [x for _, x in here]:
-            history = analyse(build_member(bridge, line, stations), end, calibration.ensemble)
-            sections += [_section(bridge, history, *place) for place in here]
-        if joints:
-            around = calibration.parameters.around(calibration.point)
-            coarse = analyse(coarse_member(bridge, line, joints), end, around, _SLOPE_STEPS)
-            estimates += _faces(history, len(joints))
-            neighbours += _faces(coarse, len(joints))
-    found = _joints(bridge, calibration, estimates, neighbours) if joints else ()
-    return Outlook(tuple(found), tuple(sections))
-
-
-def _faces(history: History, joints: int) -> list[Curve]:
-    stresses = (history.stress("deck", height) for height in history.faces("deck"))
-    return [Curve(history.timeline, -stress[:, :, :joints]) for stress in stresses]
+            member = build_member(bridge, line, stations)
+            histories.append(analyse(member, horizon(bridge), calibration.ensemble))
+            sections += [_Section(bridge, histories[-1], *place) for place in here]
+    found: tuple[JointOutlook, ...] = ()
+    if joints:
+        linear = LinearJoints.of(bridge, calibration, Faces.of(histories, len(joints)))
+        found = tuple(_joints(bridge, calibration, linear))
+    responses = Responses(bridge, lambda each: _coarse_sections(each, places))
+    return Outlook(found, tuple(s.outlook(calibration.likeliest, responses) for s in sections))
 
 
 def _joints(
-    bridge: Bridge, calibration: Calibration, estimates: list[Curve], neighbours: list[Curve]
+    bridge: Bridge, calibration: Calibration, linear: LinearJoints
 ) -> Iterator[JointOutlook]:
-    """Arrays have the axes (faces of every line, times, joints)."""
-    times = np.unique(np.concatenate([dense_times(face.timeline) for face in estimates]))
-    times = np.append(
-        bridge.completed, times[(times > bridge.completed) & (times < horizon(bridge))]
-    )
-    values = np.array([face.at(times)[0] for face in estimates])
-    slopes = (value_and_slopes(face.at(times))[1] for face in neighbours)
-    variance = np.array([np.sum(s @ calibration.covariance * s, axis=-1) for s in slopes])
-    now = min(int(np.searchsorted(times, calibration.last_reading or -np.inf)), len(times) - 1)
-    unseen = (values - values[:, now, None]) * (times > times[now])[:, None]
-    # The furthest that it has been, since a repair that restores the stress mends no error.
-    moved = np.maximum.accumulate(np.abs(values - values[:, :1]), axis=1)
-    variance += (_ERROR_OF_LOSS * moved) ** 2 + _ERROR_FLOOR**2
-    deviations = np.sqrt(variance + (_ERROR_OF_FORECAST * unseen) ** 2)
-    for index, joint in enumerate(bridge.joints):
-        value, deviation = values[..., index], deviations[..., index]
-        limit = joint_limit(bridge, joint)
-        least, low, high = ((value + sign * Z_90 * deviation).min(axis=0) for sign in (0, -1, 1))
-        probability = ndtr((limit - value) / deviation).max(axis=0)
-        yield JointOutlook(joint.id, limit, times, least, low, high, probability)
+    posteriors = calibration.likeliest, calibration.widest
+    band = linear.band(*posteriors)
+    limits = [joint_limit(bridge, joint) for joint in bridge.joints]
+    figures = np.array([*band.least(), band.probability_below(np.array(limits))])
+    # The axes are (ends, value or low, times, joints).
+    at_ends = {
+        guess.name: np.array(
+            [
+                linear.band(*(each.with_guess(guess.name, end) for each in posteriors)).least()[:2]
+                for end in (-1, 1)
+            ]
+        )
+        for guess in bridge.guesses
+        if Effect("guess", (guess.name,)) in calibration.likeliest.effects
+    }
+    lost = calibration.likeliest.shares_lost() or None
+    for index, (joint, limit) in enumerate(zip(bridge.joints, limits, strict=True)):
+        value, low, high, probability = figures[..., index]
+        sways = tuple(
+            Sway(name, ends[:, 0, :, index], ends[:, 1, :, index])
+            for name, ends in at_ends.items()
+            if np.abs(ends[:, 0, :, index] - value).max() > _LEAST_SWAY
+        )
+        yield JointOutlook(
+            joint.id, limit, linear.times, value, low, high, probability, sways, lost
+        )
 
 
-def _section(bridge: Bridge, history: History, line: str, x: float) -> SectionOutlook:
-    times = dense_times(history.timeline)
-    station = int(np.argmin(np.abs(history.x - x)))
-    states = states_from(bridge, line, history, times)[station :: len(history.x)]
-    figures = {name: np.array([getattr(s, name) for s in states], float) for name in _FIGURES}
-    return SectionOutlook(line, x, times, figures)
+@dataclass(frozen=True)
+class _Section:
+    bridge: Bridge
+    history: History
+    line: str
+    x: float
+
+    def at(self, instants: ArrayLike) -> Floats:
+        """The figures of the first set, with the axes (sets, times, figures)."""
+        station, stations = int(np.argmin(np.abs(self.history.x - self.x))), len(self.history.x)
+        states = states_from(self.bridge, self.line, self.history, instants)[station::stations]
+        return np.array([[[getattr(state, name) for name in _FIGURES] for state in states]], float)
+
+    def outlook(self, posterior: Posterior, responses: Responses) -> SectionOutlook:
+        times = dense_times(self.history.timeline)
+        figures = self.at(times)[0]
+        for effect, mean in zip(posterior.effects, posterior.effect_means, strict=True):
+            if mean:
+                name = repr((self.line, self.x))
+                figures += mean * responses.slopes([effect], name, times, _PER_DECK_STRESS)[0]
+        by_name = dict(zip(_FIGURES, figures.T, strict=True))
+        return SectionOutlook(self.line, self.x, times, by_name)
+
+
+def _coarse_sections(bridge: Bridge, places: list[tuple[str, float]]) -> dict[str, _Section]:
+    sections = {}
+    for line in {line for line, _ in places}:
+        stations = [x for on, x in places if on == line]
+        history = analyse(coarse_member(bridge, line, stations), horizon(bridge), None, SLOPE_STEPS)
+        sections |= {repr((line, x)): _Section(bridge, history, line, x) for x in stations}
+    return sections

@@ -13,9 +13,9 @@ from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
 from twin.calibration.contradictions import judge, with_one_muted
 from twin.calibration.drifts import Drift, worst_drift
-from twin.calibration.fit import Fit, fit
 from twin.calibration.gauges import gauge_observations, grouted_cells
 from twin.calibration.gradual_loss import gradual_loss
+from twin.calibration.inference import Inference
 from twin.calibration.load_cells import CellBaseline
 from twin.calibration.measurements import by_probe, observations_of, reduce_measurements
 from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
@@ -23,6 +23,7 @@ from twin.calibration.temperature import (
     thermal_expansions,
     thermal_responses,
 )
+from twin.calibration.unseen_loss import unseen_losses
 from twin.health.evidence import Evidence
 from twin.health.findings import Fault, StructuralChange
 from twin.health.screening import Screening, screen_sensors, summary, watch
@@ -88,41 +89,51 @@ def review(
         *load_tests.prestress_observations(bridge, tests),
     ]
     direct = reduce_measurements(bridge)
-    if further or direct:
-        more = [*(each.probe for each in further), *by_probe(direct)]
-        model = ProbedModel(bridge, [*probes, *more])
 
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
-    fitted: Fit | None = None
+    probes += [*(each.probe for each in further), *by_probe(direct)]
+    inference = Inference(bridge, probes, parameters, stiffness)
+    start: Floats | None = None
     while True:
         read = list(gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks))
         observed = [*read, *further, *observations_of(direct)]
-        fitted = fit(model, parameters, observed, stiffness, fitted.point if fitted else None)
-        judged = judge(bridge, direct, observed, fitted)
+        undamaged = inference.fitted(observed, start)
+        losses = list(unseen_losses(bridge, read, force_changes, record.end))
+        inferred, with_losses = inference.concluded(undamaged, losses)
+        judged = judge(bridge, direct, observed, inferred.fit)
         if fewer := with_one_muted(direct, judged):
-            direct, fitted = fewer, None
+            direct, start = fewer, None
             continue
-        drift = worst_drift(bridge, read, fitted.of_first(len(read)))
+        start, of_gauges = undamaged.fit.point, undamaged.fit.of_first(len(read))
+        drift = worst_drift(bridge, read, of_gauges)
         if drift is None and not (force_changes or evidence.findings.changes):
-            drift = gradual_loss(bridge, read, fitted.of_first(len(read)), prior)
+            drift = gradual_loss(bridge, read, of_gauges, prior)
         drift = drift and _as_seen(evidence, normals, prior, drift)
         if drift is None:
             break
         _set_aside(evidence, drift, force_changes)
 
+    fitted = inferred.fit
     ensemble = parameters.ensemble(fitted.point)
     gauges = tuple(
         FittedGauge(each.probe.id, each.times, each.values, float(np.sqrt(np.mean(residual**2))))
         for each, residual in zip([*read, *further], fitted.residuals, strict=False)
     )
     expansions = thermal_expansions(bridge, evidence, thermal, ensemble)
-    expected = {n: curve.trace() for n, curve in model.curves(horizon(bridge), ensemble).items()}
+    expected = inference.expected(inferred)
     baselines = {c.id: load_cells.cell_baseline(bridge, evidence, c, expected[c.id]) for c in cells}
     return Review(
         **vars(summary(evidence, normals)),
         calibration=Calibration(
-            parameters, fitted.point, fitted.covariance, expansions, gauges, judged
+            parameters,
+            fitted.point,
+            fitted.covariance,
+            expansions,
+            gauges,
+            judged,
+            with_effects=inferred.posterior if inferred.effects else None,
+            with_losses=with_losses,
         ),
         stages=stages,
         expected=expected,

@@ -6,6 +6,7 @@ from math import isnan
 
 from twin.bridge import Bridge
 from twin.calibration.outlook import JointOutlook
+from twin.checks.guesses import reliance
 from twin.checks.result import Basis, CheckResult, Status
 from twin.checks.situation import Situation
 from twin.times import local_date
@@ -14,6 +15,7 @@ from twin.wording import chance_in_words
 
 CHECK = "joint-precompression"
 _HYSTERESIS = 10 * PSI
+_LEAST_LOSS = 0.02
 
 
 def precompression_checks(situation: Situation) -> Iterator[CheckResult]:
@@ -38,22 +40,28 @@ def precompression_check(
         )
     horizon = as_of + bridge.monitoring.forecast_horizon
     show, since = bridge.display["concrete_stress"], None
-    status: Status = "ok"
-    foreseen = joint.reaches_limit(as_of, horizon) is not None
-    if value <= joint.limit:
+
+    def status_of(outlook: JointOutlook) -> Status:
+        estimate, lowest, _ = outlook.at(as_of)
+        if estimate <= joint.limit:
+            return "critical"
+        foreseen = outlook.reaches_limit(as_of, horizon) is not None
+        if foreseen or (lowest <= joint.limit and (basis == "calibrated" or not lacking)):
+            return "warning"
+        return "unknown" if lacking else "ok"
+
+    if (status := status_of(joint)) == "critical":
         # A repair may have ended an earlier spell below the limit.
         sound = joint.times[(joint.times < as_of) & (joint.value > joint.limit)]
-        status, since = "critical", joint.reaches_limit(sound.max(initial=bridge.completed), as_of)
-    elif foreseen or (low <= joint.limit and (basis == "calibrated" or not lacking)):
-        status = "warning"
-    elif lacking:
-        status = "unknown"
+        since = joint.reaches_limit(sound.max(initial=bridge.completed), as_of)
     reason = (
         f"{show(value)} (90%: {show.number(low)} to {show.number(high)}) against a limit of "
         f"{show(joint.limit)}."
     )
     if status != "critical":
         reason += f" {forecast_sentence(bridge, joint, as_of)}"
+    guessed = reliance(bridge, joint, as_of, status_of)
+    reason += guessed.sentences + _unseen_loss_sentence(joint)
     if lacking:
         reason += f" This is not confirmed: {lacking}."
     return CheckResult(
@@ -69,7 +77,17 @@ def precompression_check(
         reason=reason,
         since=since,
         settled=min(low, joint.at(horizon)[0]) > joint.limit + _HYSTERESIS,
+        guesses=guessed.guesses,
+        deciding_guesses=guessed.deciding,
     )
+
+
+def _unseen_loss_sentence(joint: JointOutlook) -> str:
+    shares = (joint.unseen_losses or {}).items()
+    lost = [f"{share:.0%} in {tendon}" for tendon, share in shares if share >= _LEAST_LOSS]
+    if not lost:
+        return ""
+    return f" It allows for a loss of force that the evidence points to: about {', '.join(lost)}."
 
 
 def forecast_sentence(bridge: Bridge, joint: JointOutlook, as_of: float) -> str:

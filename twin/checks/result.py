@@ -29,6 +29,8 @@ class CheckResult:
     advice: str = ""  # what to look at, when the status is not ok
     since: float | None = None  # when the evidence first showed this status, if it tells
     settled: bool = True  # false while ok by too thin a margin to end an open alert
+    guesses: tuple[str, ...] = ()  # the ranges in the bridge file that it rests on, by their keys
+    deciding_guesses: tuple[str, ...] = ()  # those within which the status would differ
 
 
 def worst(statuses: Iterable[Status]) -> Status:

@@ -5,7 +5,7 @@ from tests.support import ROOT
 from twin.bridge import Bridge
 from twin.bridge.fields import Table
 
-ELSEWHERE = ("sensors", "loggers", "rating")
+ELSEWHERE = ("sensors", "loggers", "rating", "guesses")
 
 
 def keys_of(kind):
