@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +27,9 @@ SEEDS = range(50)  # the method was developed on seeds from 1000
 def run() -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
         yield from estimate_rows(list(pool.map(estimate, SEEDS)))
+        for row in estimate_rows(list(pool.map(partial(estimate, quiet=True), SEEDS))):
+            if row.target:
+                yield row._replace(what=f"With quiet gauges: {row.what}", target="", met=None)
         yield from detection_rows(list(pool.map(detect, SEEDS)))
 
 
