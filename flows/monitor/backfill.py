@@ -12,7 +12,7 @@ from connectors.store import changes
 from connectors.store.ranges import Range
 from flows.alerts.alerting import raise_structural_alerts
 from flows.site import Site
-from twin.alerts.live_runs import BACKFILL_ADVICE
+from twin.alerts.alert import BACKFILL_ADVICE
 from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
 from twin.checks.assessment import Assessment

@@ -13,6 +13,11 @@ WHOLE_SITE = ""  # the bridge of a service alert that concerns no one bridge
 AUTOMATIC = "spanwatch"  # who acts, when no person does
 RUN_FAILED, CLOCK_BEHIND = "monitoring-failed", "clock-behind"  # service alerts of a bridge
 CLOCK_SLACK = 3600.0  # s: a recorded time further ahead than this shows that the clock has jumped
+# An alert bears this while its evidence is from late readings, which no run will find again.
+BACKFILL_ADVICE = (
+    "These readings were stored after later ones. Look at them and at the structure, or put them "
+    "under the sensor's `exclude` if they are wrong. This alert stands until it is acknowledged."
+)
 
 
 def elapsed(since: float, now: float) -> float:

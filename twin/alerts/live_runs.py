@@ -7,18 +7,21 @@ readings tell them apart: only a clock that is behind stands before readings alr
 from collections.abc import Sequence
 from dataclasses import replace
 
-from twin.alerts.alert import CLOCK_BEHIND, CLOCK_SLACK, RUN_FAILED, Alert, Cause, Finding
+from twin.alerts.alert import (
+    BACKFILL_ADVICE,
+    CLOCK_BEHIND,
+    CLOCK_SLACK,
+    RUN_FAILED,
+    Alert,
+    Cause,
+    Finding,
+)
 from twin.alerts.findings import Verdicts, verdicts
 from twin.alerts.lifecycle import Change, advance
 from twin.checks.assessment import Assessment
 from twin.times import iso
 
 LOGGER_LEAD = 600.0  # s: a live run takes in readings dated this far ahead of it
-# An alert bears this while its evidence is from late readings, which no run will find again.
-BACKFILL_ADVICE = (
-    "These readings were stored after later ones. Look at them and at the structure, or put them "
-    "under the sensor's `exclude` if they are wrong. This alert stands until it is acknowledged."
-)
 _RUN_FAILED: Cause = ("service", RUN_FAILED, "")
 _CLOCK_BEHIND: Cause = ("service", CLOCK_BEHIND, "")
 

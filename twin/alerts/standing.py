@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from twin.alerts.alert import CLOCK_BEHIND, CLOCK_SLACK, RUN_FAILED, Alert
+from twin.alerts.alert import BACKFILL_ADVICE, CLOCK_BEHIND, CLOCK_SLACK, RUN_FAILED, Alert
 from twin.checks.assessment import Assessment
 from twin.checks.result import CheckResult, Status
 from twin.times import iso
@@ -146,6 +146,11 @@ def _held(check: CheckResult, alert: Alert) -> CheckResult:
         f"Still in alert {alert.id}, until runs show it well clear or someone resolves it. "
         f"{check.reason}"
     )
+    if alert.advice == BACKFILL_ADVICE:
+        reason = (
+            f"In alert {alert.id}, until it is acknowledged, for readings that came late: "
+            f"{alert.evidence} Now: {check.reason}"
+        )
     return replace(check, status="warning", reason=reason, advice=alert.advice, since=alert.since)
 
 

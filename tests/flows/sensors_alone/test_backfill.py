@@ -10,6 +10,7 @@ from flows.orchestration.batches import Job, monitor_batch
 from tests.flows.monitoring.support import store
 from tests.flows.sensors_alone.support import ID, TILT, batch, day, pier, quiet, sensor
 from tests.flows.service.assessments import queued
+from tests.flows.service.views import invoke
 from twin.units import DAY
 
 DAYS, VALUES = quiet(9)
@@ -40,6 +41,7 @@ def test_a_critical_passage_is_told_once_and_stands_until_acknowledged(tmp_path,
     (alert,) = run(site)
     assert (alert.severity, alert.since) == ("critical", pytest.approx(day(4), abs=1))
     assert [each.id for each in run(site)] == [alert.id]
+    assert f"came late: {alert.evidence}" in invoke(site, "status", ID).stdout
     assert sum("sensor limit at S" in message.title for message in queued(site)) == 1
     alerting.acknowledge(site, [alert.id], "Ann")
     store(site, [batch(DAYS[GAP], np.where(DAYS[GAP] == 4, 0.4, VALUES[GAP]))])  # sent again
