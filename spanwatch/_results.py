@@ -63,6 +63,7 @@ class SensorHealth(TypedDict):
     smallest_step: float | None  # that would now be found, in `unit`
     smallest_trend: float | None  # over 30 days
     unit: str
+    was_faulty: bool  # before it fell silent, or because its thermometer is
 
 
 class LeftOut(TypedDict):

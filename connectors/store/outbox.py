@@ -7,7 +7,7 @@ lease instead, and chooses among the `items`.
 
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
@@ -26,7 +26,7 @@ class Item:
     payload: bytes
     created: float
     attempts: int  # that have failed
-    not_before: float = 0.0
+    not_before: float = field(default=0.0, compare=False)  # each taking moves it
     last_error: str | None = None
     refused: bool = False  # a later item was accepted while this one failed
 

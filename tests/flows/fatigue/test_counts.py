@@ -150,7 +150,7 @@ def test_a_routine_run_reads_only_around_what_is_new(store, monkeypatch):
 KILLED_IN_ITS_SECOND_STEP = """
 import os, signal, sys
 from connectors.store import Store
-from flows import fatigue_counts as counting
+from flows.monitor import fatigue_counts as counting
 from tests.support import mockup
 save, saved = counting.save_progress, []
 def save_or_die(*arguments):

@@ -14,6 +14,7 @@ from flows.alerts.status import status_document
 
 TEXT = Path(__file__).with_name("stored-format-1.json").read_text(encoding="utf-8")
 SAMPLES = json.loads(TEXT)
+RENAMED = {"strains": "sizes"}  # by an upgrade of the stored class
 
 
 def decoded(kind):
@@ -22,6 +23,7 @@ def decoded(kind):
 
 def holds(now, then):
     if isinstance(then, dict):
+        then = {RENAMED.get(key, key): value for key, value in then.items()}
         return all(key in now and holds(now[key], value) for key, value in then.items())
     if isinstance(then, list):
         return len(now) == len(then) and all(map(holds, now, then))
