@@ -61,13 +61,17 @@ def tendon_loss(
     """`severity` is the share lost. A grouted tendon breaks at the joint nearest midspan."""
     bridge = require_twin(bridge)
     gauged = {sensor.tendon for sensor in bridge.sensors_of(TendonCell)}
-    tendons = sorted(bridge.tendons, key=lambda t: (t.is_grouted(at), t.id not in gauged))
+    tendons = sorted(
+        bridge.tendons, key=lambda t: (not t.is_stressed(at), t.is_grouted(at), t.id not in gauged)
+    )
     name = _chosen("tendon", target, [tendon.id for tendon in tendons])
     share = 0.10 if severity is None else severity
     if not 0 < share <= 1:
         raise InputError("the severity of a tendon loss is the share lost, above 0 and up to 1")
     if at < next(tendon.stressed for tendon in tendons if tendon.id == name):
         raise InputError(f'tendon "{name}" cannot be lost before it is stressed')
+    if bridge.tendon(name).is_removed(at):
+        raise InputError(f'tendon "{name}" cannot be lost after it is removed')
     middle = bridge.spans[0] / 2
     x = min((joint.x for joint in bridge.joints), key=lambda x: abs(x - middle), default=middle)
     return Scenario(at, tendon_loss=(name, TendonLoss.model_construct(at=at, share=share, x=x)))

@@ -59,6 +59,8 @@ def _stages(bridge: Bridge) -> Iterator[tuple[float | None, str]]:
     for tendon in bridge.tendons:
         yield tendon.stressed, f"Tendon {tendon.id} stressed"
         yield tendon.grouted, f"Tendon {tendon.id} grouted"
+        yield from ((each.at, f"Tendon {tendon.id} restressed") for each in tendon.restressed)
+        yield tendon.removed, f"Tendon {tendon.id} removed"
         for loss in tendon.losses:
             yield loss.at, f"Tendon {tendon.id} lost {loss.share:.0%}"
     for load in bridge.loads:

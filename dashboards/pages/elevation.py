@@ -131,6 +131,8 @@ def _tendons(
         unchecked = "grouted, force not checked" if grouted else "force not checked"
         if assessment and assessment.as_of < tendon.stressed:
             unchecked = "not yet stressed"
+        elif assessment and tendon.is_removed(assessment.as_of):
+            unchecked = "removed"
         says = f"Tendon {tendon.id}: {WORDS[status] if results else unchecked}"
         middle = _along(bridge, (start + end) / 2)
         yield tag("text", says, x=middle, y=y - 6, kind="middle" + " strong" * bool(results))

@@ -24,6 +24,7 @@ from twin.bridge.sensors import (
     TendonCell,
 )
 from twin.calibration.calibration import FittedGauge
+from twin.calibration.load_cells import is_reviewed
 from twin.calibration.probes import role_of
 from twin.calibration.review import Review
 from twin.calibration.temperature import joining_time
@@ -80,15 +81,22 @@ def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Mar
     caption = (
         f"On {cell.strands} of {tendon.count} strands, at x = {bridge.display['position'](cell.x)}."
     )
-    if review and baseline and (model := review.expected.get(cell.id)):
-        first = entries["day"][0] * DAY
+    spell = tendon.spell_at(now)
+    is_matched = review and is_reviewed(bridge, cell, now, review.end) and now < spell.end
+    if review and baseline and is_matched and (model := review.expected.get(cell.id)):
+        # The baseline is that of the latest stressing, and says nothing of the time before it.
+        first = max(entries["day"][0] * DAY, spell.start)
         times = np.union1d(model.times[(model.times > first) & (model.times < now)], [first, now])
         expected = baseline.scale * model.at(np.minimum(times, tendon.grouted or np.inf))
         limit = (1 - bridge.limits.tendon_force_loss) * expected
         series += [Series("second", "Expected", times, expected)]
         series += [Series("limit", "Limit", times, limit)]
+    elif tendon.is_removed(now):
+        caption += f" The tendon was removed on {local_date(spell.end, bridge.zone)}."
     else:
         caption += " Shown as read: no calibration has yet matched it to the twin."
+    if spell.seated_force is not None:
+        caption += f" Restressed on {local_date(spell.start, bridge.zone)}."
     if tendon.grouted and tendon.is_grouted(now):
         date = local_date(tendon.grouted, bridge.zone)
         caption += f" Grouted on {date}; since then the cell speaks only of the anchorage."

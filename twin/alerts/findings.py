@@ -59,6 +59,7 @@ def verdicts(assessment: Assessment, alerted: Iterable[Cause] = ()) -> Verdicts:
     # These come last, so that each stands in for the fault of a sensor that is itself the cause.
     wrong += [_shared_fault(text, sensors, assessment) for text, sensors in sharing.items()]
 
+    well |= {("structure", check, location) for check, location in assessment.ended}
     sensor_ids = {sensor.id for sensor in assessment.sensors}
     for kind, check, location in alerted:
         if kind == "sensor" and location not in (sensor_ids if check == SENSOR_FAULT else loggers):

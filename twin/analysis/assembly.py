@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from twin.analysis.member import NEVER, Event, Load, Material, Member, Order, Part, Role, Steel
 from twin.analysis.mesh import Mesh
-from twin.analysis.prestress import bar_layer, strand_kinks, strand_layer, tendon_layer
+from twin.analysis.prestress import bar_layer, strand_kinks, strand_layer, tendon_layers
 from twin.arrays import Floats, Mask
 from twin.bridge import Bridge
 from twin.bridge.deck import Deck, FormerDeck, Haunch, Slab
@@ -90,7 +90,7 @@ class _Assembly:
             self._add_girder(girder, where)
         for index, tendon in enumerate(bridge.girder.tendons):
             stressed = Event(tendon.stressed, Order.STRESSING, index)
-            self.steel.append(tendon_layer(tendon, self.mesh, 1.0, 0, stressed))
+            self.steel += tendon_layers(tendon, self.mesh, 1.0, 0, stressed)
         if bridge.former_deck:
             self._add_slab("former deck", bridge.former_deck, bridge.girder_depth)
         if bridge.deck:
@@ -101,9 +101,8 @@ class _Assembly:
             made = bridge.continuity.made
             spliced = bridge.girder.erected is not None and made <= bridge.girder.erected
             continuity = Event(made, Order.SPLICING if spliced else Order.CONTINUITY)
-        return Member(
-            self.mesh, self.parts, self.steel, self.loads, bridge.continuous_piers, continuity
-        )
+        piers, repairs = bridge.continuous_piers, tuple(bridge.repair_times)
+        return Member(self.mesh, self.parts, self.steel, self.loads, piers, continuity, repairs)
 
     def _girder_pieces(self) -> list[tuple[Girder, Mask]]:
         girder = self.bridge.girder
@@ -169,7 +168,7 @@ class _Assembly:
         order = Order.PANEL_STRESSING if deck.type == "precast" else Order.STRESSING
         for index, tendon in enumerate(deck.tendons, start=len(self.bridge.girder.tendons)):
             stressed = Event(tendon.stressed, order, index)
-            self.steel.append(tendon_layer(tendon, self.mesh, share, host, stressed))
+            self.steel += tendon_layers(tendon, self.mesh, share, host, stressed)
         if self.bridge.haunch:
             self._add_haunch(self.bridge.haunch, deck)
 

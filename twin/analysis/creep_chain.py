@@ -57,14 +57,19 @@ def step_law(material: Material, starts: Floats, ends: Floats, ensemble: Ensembl
         return StepLaw(modulus, np.zeros((1, 1, len(RETARDATION_DAYS))), np.zeros((1, 1)))
 
     loaded = np.maximum((middles - material.cast) / DAY, 0.1)
-    ages = np.maximum((np.append(starts[:1], ends) - material.cast) / DAY, 0)
+    # A step that a repair cuts short reaches past the start of the next.
+    times, edges = np.unique(np.append(starts, ends), return_inverse=True)
+    ages = np.maximum((times - material.cast) / DAY, 0)
     cured = model.mix.curing_days
 
     def creep(code: ConcreteModel, durations: Floats) -> Floats:
         return chain_amplitudes(code.creep_compliance(durations[:, None, :], loaded[None, :, None]))
 
     def shrinkage(code: ConcreteModel, drying: Floats) -> Floats:
-        return np.diff(code.shrinkage(np.minimum(ages, cured) + drying), axis=1)
+        at_starts, at_ends = np.hsplit(
+            code.shrinkage(np.minimum(ages, cured) + drying)[:, edges], 2
+        )
+        return np.asarray(at_ends - at_starts)
 
     scale = ensemble.get("creep", name) / ensemble.get("modulus", name)
     amplitudes = scale[:, None, None] * _blend(model, name, ensemble, "creep", creep, _FITTED_DAYS)

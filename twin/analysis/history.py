@@ -91,6 +91,13 @@ class History:
                 area += self._steel_active[:, index, None] * layer.full_area[self._stations]
         return np.asarray(force / np.where(area > 0, area, np.nan))
 
+    def share_restressed(self, name: str) -> Floats:
+        """Return, by step, the share of a tendon's steel that was whole when last stressed."""
+        layers = [(i, s) for i, s in enumerate(self.member.steel) if s.kind == "tendon"]
+        areas = {index: layer.full_area.max() for index, layer in layers if layer.name == name}
+        in_place = self._steel_active[:, list(areas)] @ list(areas.values())
+        return np.asarray(in_place / max(areas.values()))
+
     @property
     def moment(self) -> Floats:
         """On the whole section, from permanent loads and the restraint at piers."""

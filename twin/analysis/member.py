@@ -78,7 +78,7 @@ class Relaxation:
 
 @dataclass(frozen=True)
 class Steel:
-    """A layer of bars, a row of strands or a tendon."""
+    """A layer of bars, a row of strands or a tendon from one stressing to the next."""
 
     kind: Literal["bars", "strands", "tendon"]
     name: str
@@ -93,12 +93,19 @@ class Steel:
     relaxation: Relaxation | None = None
     anchored_share: float = 0.0  # of its stiffness that acts while it is being stressed
     losses: tuple[tuple[Event, Floats], ...] = ()  # and the share of the area that each leaves
+    leaves: Event = NEVER
+    factor: str | None = None  # the name of its factor of prestress, where that is not `name`
 
     @property
     def lever(self) -> Floats:
         return np.array([np.ones_like(self.height), -self.height])
 
+    def is_in_place(self, event: Event) -> bool:
+        return self.joins <= event < self.leaves
+
     def remaining(self, event: Event) -> Floats:
+        if self.leaves <= event:
+            return np.zeros_like(self.area)
         shares = [share for when, share in self.losses if when <= event]
         return np.asarray(np.prod([np.ones_like(self.area), *shares], axis=0))
 
@@ -118,13 +125,15 @@ class Member:
     loads: list[Load]
     piers: list[int]  # that become continuous
     continuity: Event = NEVER
+    repairs: tuple[float, ...] = ()  # the times of the events that leave the past as it was
 
     def events(self) -> list[Event]:
         found = {self.continuity}
         found.update(e for part in self.parts for e in (part.joins, part.composite, part.leaves))
         found.update(e for load in self.loads for e in (load.applied, load.removed))
         for layer in self.steel:
-            found.update((layer.joins, layer.bonds, *(when for when, _ in layer.losses)))
+            found.update((layer.joins, layer.bonds, layer.leaves))
+            found.update(when for when, _ in layer.losses)
         return sorted(found - {NEVER})
 
     @cached_property

@@ -55,7 +55,7 @@ class Parameters:
                 for p, size in _HAUNCH.items()
                 if bridge.haunch.concrete not in concretes
             }
-        priors |= {Factor("prestress", tendon.id): _TENDON for tendon in bridge.tendons}
+        priors |= {Factor("prestress", s.name): _TENDON for t in bridge.tendons for s in t.spells}
         if any(table.strands for table in (bridge.girder, *bridge.girder.variants)):
             priors[Factor("prestress", "strands")] = _STRANDS
         return cls(tuple(priors), np.array(list(priors.values()), dtype=float))

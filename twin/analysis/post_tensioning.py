@@ -1,5 +1,7 @@
 """A tendon's path, and its force just after anchoring."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from twin.arrays import Floats
@@ -44,6 +46,35 @@ def anchored_force(tendon: Tendon, bridge_length: float, x: Floats) -> Floats:
         jacked = tendon.jacking_force * np.exp(-friction)
         force = _seated(np.maximum(force, jacked), jacked, path, tendon)
     return np.asarray(np.interp(x, path, force))
+
+
+def seated_force(tendon: Tendon, bridge_length: float) -> float:
+    """Return the force (N) in one strand at the end that is stressed last, once it is seated."""
+    start, end = tendon.extent(bridge_length)
+    anchor = start if tendon.stressing_end == "start" else end
+    return float(anchored_force(tendon, bridge_length, np.array([anchor]))[0])
+
+
+def jacked_to(tendon: Tendon, force: float) -> Tendon:
+    """Return the tendon with a jacking force of `force` (N) on each strand."""
+    return tendon.model_copy(update={"jacking_force": force})
+
+
+@lru_cache(maxsize=256)
+def jacking_force_for(tendon: Tendon, bridge_length: float, seated: float) -> float:
+    """Return the force (N) at the jack that leaves `seated` (N) in one strand at that anchor."""
+    from scipy.optimize import brentq
+
+    def excess(force: float) -> float:
+        return seated_force(jacked_to(tendon, force), bridge_length) - seated
+
+    breaking = tendon.strength * tendon.area
+    if excess(breaking) < 0:
+        raise InputError(
+            f'tendon "{tendon.id}" would break before its jack could leave the `force` of '
+            "`restressed` in it; give a smaller force, or check its `anchor_set`"
+        )
+    return float(brentq(excess, seated / 2, breaking, xtol=1e-6))
 
 
 def wobble_from_end_forces(tendon: Tendon, bridge_length: float, live: float, dead: float) -> float:

@@ -1,10 +1,17 @@
 """Bars, strands and tendons of a bridge file, as layers of a member."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from twin.analysis.member import NEVER, Event, Order, Relaxation, Steel
 from twin.analysis.mesh import Mesh
-from twin.analysis.post_tensioning import anchored_force, tendon_height
+from twin.analysis.post_tensioning import (
+    anchored_force,
+    jacked_to,
+    jacking_force_for,
+    tendon_height,
+)
 from twin.arrays import Floats, Mask
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Bars, PrestressingSteel, Strands, Tendon, TendonLoss
@@ -70,27 +77,45 @@ def strand_layer(row: Strands, girder: Girder, mesh: Mesh, where: Mask, host: in
     )
 
 
-def tendon_layer(tendon: Tendon, mesh: Mesh, share: float, host: int, stressed: Event) -> Steel:
-    length = float(mesh.supports[-1])
-    area = tendon.total_area * share * mesh.between(*tendon.extent(length))
-    return Steel(
-        kind="tendon",
-        name=tendon.id,
-        host=host,
-        area=area,
-        full_area=area,
-        height=tendon_height(tendon, mesh.x),
-        modulus=tendon.modulus,
-        joins=stressed,
-        bonds=NEVER if tendon.grouted is None else Event(tendon.grouted, Order.GROUTING),
-        initial_stress=anchored_force(tendon, length, mesh.x) / tendon.area,
-        relaxation=_relaxation(tendon, tendon.stressed),
-        # The mean elastic loss of N strands stressed in turn, AASHTO LRFD (2012) 5.9.5.2.3b.
-        anchored_share=(tendon.count - 1) / (2 * tendon.count) if tendon.one_by_one else 0.0,
-        losses=tuple(
-            (Event(loss.at, Order.DAMAGE), _left_by(loss, tendon, mesh.x)) for loss in tendon.losses
-        ),
-    )
+def tendon_layers(
+    tendon: Tendon, mesh: Mesh, share: float, host: int, stressed: Event
+) -> Iterator[Steel]:
+    """Yield a layer for each stressing, which takes the place of the one before it.
+
+    So friction, seating and relaxation start afresh, in the steel that damage has left by then.
+    """
+    length, spells = float(mesh.supports[-1]), tendon.spells
+    whole = tendon.total_area * share * mesh.between(*tendon.extent(length))
+    grouted = NEVER if tendon.grouted is None else Event(tendon.grouted, Order.GROUTING)
+    removed = NEVER
+    if tendon.removed is not None:
+        removed = Event(tendon.removed, Order.REMOVAL, stressed.sequence + 1)
+    for spell in spells:
+        area, jacked, is_last = whole * tendon.share_left(spell.start), tendon, spell == spells[-1]
+        if spell.seated_force is not None:
+            jacked = jacked_to(tendon, jacking_force_for(tendon, length, spell.seated_force))
+        yield Steel(
+            kind="tendon",
+            name=tendon.id,
+            host=host,
+            area=area,
+            full_area=area,
+            height=tendon_height(tendon, mesh.x),
+            modulus=tendon.modulus,
+            joins=stressed._replace(time=spell.start),
+            bonds=grouted if is_last else NEVER,
+            initial_stress=anchored_force(jacked, length, mesh.x) / tendon.area,
+            relaxation=_relaxation(tendon, spell.start),
+            # The mean elastic loss of N strands stressed in turn, AASHTO LRFD (2012) 5.9.5.2.3b.
+            anchored_share=(tendon.count - 1) / (2 * tendon.count) if tendon.one_by_one else 0.0,
+            losses=tuple(
+                (Event(loss.at, Order.DAMAGE), _left_by(loss, tendon, mesh.x))
+                for loss in tendon.losses
+                if spell.start <= loss.at < spell.end
+            ),
+            leaves=removed if is_last else stressed._replace(time=spell.end),
+            factor=spell.name,
+        )
 
 
 def _left_by(loss: TendonLoss, tendon: Tendon, x: Floats) -> Floats:

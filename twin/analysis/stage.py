@@ -22,7 +22,7 @@ class Stage:
         self.part_active = np.array([part.joins <= event < part.leaves for part in parts])
         self.part_body = np.array([int(part.joins <= event < part.composite) for part in parts])
         self.steel_active = np.array(
-            [layer.joins <= event < parts[layer.host].leaves for layer in steel], bool
+            [s.is_in_place(event) and event < parts[s.host].leaves for s in steel], bool
         )
         self.steel_body = self.part_body[[layer.host for layer in steel]]
         bodies = np.arange(self.part_body.max() + 1)[:, None]

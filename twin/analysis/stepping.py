@@ -24,7 +24,7 @@ def analyse(
 ) -> History:
     """Follow `member` to the instant `until`, for every parameter set at once."""
     ensemble = ensemble or Ensemble()
-    timeline = Timeline.through(member.events(), until, steps_per_decade)
+    timeline = Timeline.through(member.events(), until, steps_per_decade, member.repairs)
     state = _State(member, timeline, ensemble)
     history = History(member, timeline, ensemble.size)
     for index, event in enumerate(timeline.events):
@@ -36,7 +36,10 @@ def analyse(
                 state.stress_steel(joining)
             elif order == 1 and joining:  # a tendon is now anchored
                 stage = Stage(member, event)
-            state.advance(stage, int(step))
+            if timeline.ends[step] < timeline.reaches[step]:
+                state.advance_part_way(stage, int(step), timeline.share_taken(int(step)))
+            else:
+                state.advance(stage, int(step))
             history.record(int(step), stage, *state.totals)
     return history
 
@@ -47,7 +50,7 @@ class _State:
     def __init__(self, member: Member, timeline: Timeline, ensemble: Ensemble) -> None:
         self.member, self.ensemble = member, ensemble
         sets, sections = ensemble.size, len(member.mesh.x)
-        starts, ends = timeline.starts, timeline.ends
+        starts, ends = timeline.starts, timeline.reaches
         laws = [
             creep_chain.step_law(part.material, starts, ends, ensemble) for part in member.parts
         ]
@@ -91,7 +94,7 @@ class _State:
     def stress_steel(self, layers: list[int]) -> None:
         for index in layers:
             layer = self.member.steel[index]
-            factor = self.ensemble.get("prestress", layer.name)[:, None]
+            factor = self.ensemble.get("prestress", layer.factor or layer.name)[:, None]
             self.steel_stress[:, index] = factor * layer.initial_stress
 
     def advance(self, stage: Stage, step: int) -> None:
@@ -124,6 +127,17 @@ class _State:
         if stage.unbonded:
             change = redundants[:, stage.pier_count :] / stage.unbonded_area
             self.steel_stress[:, stage.unbonded] += change[:, :, None]
+
+    def advance_part_way(self, stage: Stage, step: int, share: float) -> None:
+        """Take the whole step and come back along it, so that a repair changes nothing before it.
+
+        Equilibrium is linear in the state, so it holds between the step's two ends.
+        """
+        arrays = (*self.totals, self.pending_creep)
+        before = [array.copy() for array in arrays]
+        self.advance(stage, step)
+        for array, start in zip(arrays, before, strict=True):
+            array += (1 - share) * (start - array)
 
     def _leave_creep_pending(self, step: int, stress: Floats) -> None:
         """A few sets at a time, so that the largest array is worked on within the cache."""

@@ -1,5 +1,6 @@
 """Time steps: one of no length for each event, then ever longer ones until the next."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from math import inf
 
@@ -18,27 +19,46 @@ class Timeline:
     events: list[Event]
     ends: Floats  # of each step
     event_index: Ints  # of the latest event, in each step
+    reaches: Floats  # where each step would end if no repair cut it short
 
     @classmethod
-    def through(cls, events: list[Event], until: float, steps_per_decade: int) -> "Timeline":
+    def through(
+        cls,
+        events: list[Event],
+        until: float,
+        steps_per_decade: int,
+        repairs: Collection[float] = (),
+    ) -> "Timeline":
         """The steps do not depend on `until`, which only says where they may stop."""
         ends: list[float] = []
+        reaches: list[float] = []
         event_index: list[int] = []
         for index, event in enumerate(events):
             following = events[index + 1].time if index + 1 < len(events) else inf
+            later = (each.time for each in events[index + 1 :] if each.time not in repairs)
+            furthest = next(later, inf)
             stage = [event.time]
             while stage[-1] < following and stage[-1] <= until:
                 elapsed = _FIRST_STEPS * (10 ** (len(stage) / steps_per_decade) - 1)
-                stage.append(min(event.time + elapsed, following))
+                stage.append(min(event.time + elapsed, furthest))
+            reaches += stage
+            stage[-1] = min(stage[-1], following)
             ends += stage
             event_index += [index] * len(stage)
             if stage[-1] > until:
                 break
-        return cls(events, np.array(ends), np.array(event_index))
+        return cls(events, np.array(ends), np.array(event_index), np.array(reaches))
 
     @property
     def starts(self) -> Floats:
         return np.concatenate([self.ends[:1], self.ends[:-1]])
+
+    def share_taken(self, step: int) -> float:
+        """Return how far a step gets towards its reach, in the log time of `interpolate`."""
+        origin = self.events[self.event_index[step]].time
+        times = np.array([self.ends[step - 1], self.ends[step], self.reaches[step]])
+        start, end, reach = np.log1p((times - origin) / _FIRST_STEPS)
+        return float((end - start) / (reach - start))
 
     def interpolate(self, series: Floats, instants: ArrayLike) -> Floats:
         """Along axis 1, in log time since the latest event. NaN outside the steps.

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from itertools import accumulate
+from math import inf
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -108,6 +109,18 @@ class Bridge(MonitoredBridge):
         finishing = [tendon.stressed for tendon in self.tendons]
         finishing += [self.continuity.made] if self.continuity else []
         return max([composite, *(stage for stage in finishing if stage <= end)])
+
+    @property
+    def reanchorings(self) -> list[float]:
+        """When any tendon is restressed or removed."""
+        return sorted({s.end for tendon in self.tendons for s in tendon.spells if s.end < inf})
+
+    @property
+    def repair_times(self) -> list[float]:
+        """Those times, and when any tendon is stressed or grouted after completion."""
+        completed = self.completed
+        stages = (at for tendon in self.tendons for at in (tendon.stressed, tendon.grouted))
+        return sorted({*self.reanchorings, *(at for at in stages if at and at > completed)})
 
     @property
     def in_service(self) -> float:

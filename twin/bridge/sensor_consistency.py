@@ -10,6 +10,7 @@ from twin.bridge.references import (
     require_unique,
 )
 from twin.bridge.sensors import BaseSensor, JointGauge, LoadCell, TendonCell
+from twin.bridge.sensors.base import Exclusion
 from twin.bridge.sensors.placed import ON_A_SECTION
 from twin.bridge.sensors.weather import TemperatureSensor
 
@@ -61,6 +62,9 @@ def _on_tendon(bridge: Bridge, key: KeyPath, sensor: LoadCell) -> TendonCell:
     tendon = bridge.tendon(sensor.tendon or "")
     breaking_force = sensor.strands * tendon.area * tendon.strength
     cell = TendonCell.model_construct(**dict(sensor), breaking_force=breaking_force)
+    if tendon.removed is not None:
+        gone = Exclusion.model_construct(start=tendon.removed, note="its tendon was removed")
+        cell = cell.model_copy(update={"exclude": (*cell.exclude, gone)})
     start, end = tendon.extent(bridge.length)
     if not start - SLACK <= cell.x <= end + SLACK:
         show = bridge.display["position"]

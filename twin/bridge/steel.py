@@ -1,7 +1,8 @@
 """Strands, bars and post-tensioning tendons."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from math import inf, prod
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -12,6 +13,7 @@ from twin.bridge.fields import (
     Distance,
     Force,
     Instant,
+    KeyPath,
     KeyProblem,
     Name,
     Number,
@@ -68,7 +70,7 @@ class PrestressingSteel(Table):
     def yield_strength(self) -> float:
         return YIELD_RATIO[self.relaxation] * self.strength
 
-    def _check_jacking(self, key: str, stress: float, advice: str) -> None:
+    def _check_jacking(self, key: str | KeyPath, stress: float, advice: str) -> None:
         if not 0.05 * self.strength <= stress <= self.strength:
             raise KeyProblem(
                 key,
@@ -112,6 +114,20 @@ class TendonLoss(Table):
     reanchoring: Size = 1.0  # the length in which grout takes the force up again
 
 
+class Restressing(Table):
+    at: Instant
+    force: Force  # on one strand at the stressing end, once seated
+
+
+class Spell(NamedTuple):
+    """The time from one stressing of a tendon to the next, or to its removal."""
+
+    name: str  # of its factor of prestress
+    start: float
+    end: float
+    seated_force: float | None  # None for the first, which has the tendon's `jacking_force`
+
+
 class Tendon(PrestressingSteel):
     """Post-tensioned strands that share a profile and are stressed at one time."""
 
@@ -130,12 +146,23 @@ class Tendon(PrestressingSteel):
     stressed: Instant
     grouted: Instant | None = None
     losses: tuple[TendonLoss, ...] = ()
+    restressed: tuple[Restressing, ...] = ()
+    removed: Instant | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self._check_jacking(
             "jacking_force", self.jacking_force / self.area, "force and area are for one strand"
         )
+        self.check_stages()
+        if self.profile:
+            self._check_profile()
+        elif self.height is None:
+            raise KeyProblem("height", "is missing; give `height`, or a `profile` if it is draped")
+        return self
+
+    def check_stages(self) -> None:
+        """Raise `KeyProblem` unless its grouting, damage and repairs could follow each other."""
         if self.grouted is not None and self.grouted < self.stressed:
             raise KeyProblem("grouted", "comes before `stressed`; correct one of the two dates")
         for index, loss in enumerate(self.losses):
@@ -145,11 +172,30 @@ class Tendon(PrestressingSteel):
                 raise KeyProblem(
                     ("losses", index, "x"), "is missing; a grouted tendon is lost only at the break"
                 )
-        if self.profile:
-            self._check_profile()
-        elif self.height is None:
-            raise KeyProblem("height", "is missing; give `height`, or a `profile` if it is draped")
-        return self
+            if self.is_removed(loss.at):
+                raise KeyProblem(("losses", index, "at"), "is not before `removed`; correct it")
+        latest = self.stressed
+        for index, restressing in enumerate(self.restressed):
+            self._check_restressing(("restressed", index), restressing, latest)
+            latest = restressing.at
+        if self.removed is not None and self.grouted is not None:
+            raise KeyProblem(
+                "removed", "a grouted tendon cannot be drawn out; enter a cut under `losses`"
+            )
+        if self.is_removed(latest):
+            raise KeyProblem("removed", "must come after the tendon's last stressing; correct it")
+
+    def _check_restressing(self, key: KeyPath, restressing: Restressing, previous: float) -> None:
+        at, stress = restressing.at, restressing.force / self.area
+        if at <= previous:
+            raise KeyProblem((*key, "at"), "must come after `stressed` and any earlier restressing")
+        if self.grouted is not None and at > self.grouted:
+            raise KeyProblem(
+                (*key, "at"), "a grouted tendon cannot be restressed; add a new tendon instead"
+            )
+        if not self.share_left(at):
+            raise KeyProblem((*key, "at"), "its `losses` leave no steel to restress; replace it")
+        self._check_jacking((*key, "force"), stress, "give the force on one strand")
 
     def _check_profile(self) -> None:
         for key in ("height", "start", "length"):
@@ -163,6 +209,35 @@ class Tendon(PrestressingSteel):
                 "each parabola runs through three points and shares its last with the next, so "
                 'give an odd number of points, or set curve = "straight"',
             )
+
+    @property
+    def spells(self) -> list[Spell]:
+        """One for its first stressing and one for each restressing, in order."""
+        ends = [
+            *(each.at for each in self.restressed),
+            inf if self.removed is None else self.removed,
+        ]
+        later = (
+            Spell(f"{self.id}, restressing {number}", each.at, ends[number], each.force)
+            for number, each in enumerate(self.restressed, start=1)
+        )
+        return [Spell(self.id, self.stressed, ends[0], None), *later]
+
+    def spell_at(self, instant: float) -> Spell:
+        """Return the latest spell that has begun by `instant`, or else the first."""
+        first, *later = self.spells
+        return [first, *(spell for spell in later if spell.start <= instant)][-1]
+
+    def share_left(self, instant: float) -> float:
+        """Return the share of an unbonded tendon's steel that its losses before `instant` leave."""
+        return prod(1 - loss.share for loss in self.losses if loss.at < instant)
+
+    def is_stressed(self, instant: float) -> bool:
+        """Return whether it has been stressed by `instant`, and not yet removed."""
+        return self.stressed <= instant and not self.is_removed(instant)
+
+    def is_removed(self, instant: float) -> bool:
+        return self.removed is not None and instant >= self.removed
 
     def is_grouted(self, instant: float) -> bool:
         return self.grouted is not None and instant >= self.grouted

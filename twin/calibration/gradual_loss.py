@@ -42,6 +42,8 @@ def gradual_loss(
     found = []
     for tendon in bridge.tendons:
         start = max(tendon.stressed, bridge.completed)
+        if not tendon.is_stressed(end):
+            continue
         if tendon.id in watched or tendon.is_grouted(end) or end - start < _SHORTEST:
             continue
         loss = TendonLoss.model_construct(at=end, share=_TRIAL_SHARE)

@@ -58,6 +58,7 @@ class Probe:
     tendon: str | None = None
     area: float = 1.0
     concrete: str | None = None
+    share: float | None = None  # of its tendon's strands that bear on a load cell
 
     @classmethod
     def of(cls, bridge: Bridge, gauge: Gauge) -> "Probe":
@@ -73,8 +74,8 @@ class Probe:
         tendon = bridge.tendon(tendon_id)
         start, end = tendon.extent(bridge.length)
         x = float(np.clip(x, max(start, 0.0), min(end, bridge.length)))
-        area = strands * tendon.area
-        return cls(name, bridge.line(line), x, "tendon", tendon=tendon.id, area=area)
+        area, share = strands * tendon.area, strands / tendon.count
+        return cls(name, bridge.line(line), x, "tendon", tendon=tendon.id, area=area, share=share)
 
     def read(self, history: History, ensemble: Ensemble | None = None) -> Floats:
         """(sets, steps). `ensemble` is the one that was analysed."""
@@ -82,6 +83,8 @@ class Probe:
             return self._of_the_concrete(history, ensemble or Ensemble())
         if self.subject == "tendon" or self.subject == "strands":
             series = self.area * history.mean_stress(self.subject, self.tendon)
+            if self.tendon and self.share:  # a cell is put back on whole strands, if enough are
+                series *= np.minimum(history.share_restressed(self.tendon) / self.share, 1)[:, None]
         elif self.subject == "girder stress" or self.subject == "deck stress":
             series = history.stress(_STRESSED_PARTS[self.subject], self.height)
         elif self.subject == "camber":

@@ -66,15 +66,16 @@ def review(
     cells = bridge.sensors_of(TendonCell)
 
     leave_out_tests(evidence, tests)
-    known = [*bridge.event_times, *(test.end for test in tests)]
+    # What a restressing adds depends on what was left, which unseen loss may have lessened.
+    known = [*bridge.event_times, *bridge.reanchorings, *(test.end for test in tests)]
     screen_sensors(evidence, [*stages, *known], bridge.completed)
     drops = {
         cell.id: load_cells.screen_cell(bridge, evidence, cell, prior[cell.id]) for cell in cells
     }
     evidence.left_out += grouted_cells(bridge, evidence)
-    force_changes = {name: since for name, since in drops.items() if since is not None}
+    force_changes = {name: times[-1] for name, times in drops.items() if times}
     # A lost tendon, a load test or an event moves the strains too; they go on from a new zero.
-    breaks = [*force_changes.values(), *known]
+    breaks = [*(since for times in drops.values() for since in times), *known]
     uncalibrated = {wire.id: prior[wire.id] for wire in bridge.sensors_of(SectionWire)}
     normals = watch(evidence, Expectation([*stages, *breaks], uncalibrated), record.end)
     for change in standing:
@@ -99,7 +100,8 @@ def review(
         read = list(gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks))
         observed = [*read, *further, *observations_of(direct)]
         undamaged = inference.fitted(observed, start)
-        losses = list(unseen_losses(bridge, read, force_changes, record.end))
+        lost = load_cells.unrepaired(bridge, force_changes, record.end)
+        losses = list(unseen_losses(bridge, read, lost, record.end))
         inferred, with_losses = inference.concluded(undamaged, losses)
         judged = judge(bridge, direct, observed, inferred.fit)
         if fewer := with_one_muted(direct, judged):
@@ -107,12 +109,12 @@ def review(
             continue
         start, of_gauges = undamaged.fit.point, undamaged.fit.of_first(len(read))
         drift = worst_drift(bridge, read, of_gauges)
-        if drift is None and not (force_changes or evidence.findings.changes):
+        if drift is None and not (lost or evidence.findings.changes):
             drift = gradual_loss(bridge, read, of_gauges, prior)
         drift = drift and _as_seen(evidence, normals, prior, drift)
         if drift is None:
             break
-        _set_aside(evidence, drift, force_changes)
+        _set_aside(bridge, evidence, drift, force_changes)
 
     fitted = inferred.fit
     ensemble = parameters.ensemble(fitted.point)
@@ -174,15 +176,20 @@ def _as_seen(
     return Drift(drift.since, seen) if len(seen) >= min(len(drift.sizes), 2) else None
 
 
-def _set_aside(evidence: Evidence, drift: Drift, force_changes: dict[str, float]) -> None:
+def _set_aside(
+    bridge: Bridge, evidence: Evidence, drift: Drift, force_changes: dict[str, float]
+) -> None:
     name, size = next(iter(drift.sizes.items()))
+    until = np.inf
     if len(drift.sizes) > 1:
         evidence.add_change(StructuralChange(drift.since, False, drift.sizes))
-    elif isinstance(evidence.bridge.sensor(name), TendonCell):
+    elif isinstance(cell := bridge.sensor(name), TendonCell):
         # Fail safe: the tendon's check decides, and no sensor fault hides it.
-        force_changes[name] = drift.since
+        until = load_cells.spell_end(bridge, cell, drift.since)
+        if force_changes.get(name, -np.inf) < until:
+            force_changes[name] = drift.since
     else:
         reason = f"it has drifted {size / MICROSTRAIN:+.0f} µε from the other gauges and the model"
         evidence.add_fault(Fault(name, "drifting", drift.since, reason))
     if len(drift.sizes) == 1:  # across a replacement too, or the same drift would be found again
-        evidence.leave_out(name, "it left the model gradually", drift.since, np.inf)
+        evidence.leave_out(name, "it left the model gradually", drift.since, until)

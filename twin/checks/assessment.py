@@ -22,6 +22,7 @@ class Assessment:
     valid_for: float = 2 * DAY  # without another run
     has_twin: bool = True  # false for a bridge of sensors alone
     left_out: tuple[LeftOut, ...] = ()
+    ended: tuple[tuple[str, str], ...] = ()  # the checks and locations of parts since removed
 
     @property
     def status(self) -> Status:

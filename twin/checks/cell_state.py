@@ -7,11 +7,19 @@ import numpy as np
 from twin.bridge import Bridge
 from twin.bridge.sensors import TendonCell
 from twin.bridge.steel import TendonLoss
-from twin.calibration.load_cells import SUDDEN, first_baseline, settled_from
+from twin.calibration.load_cells import (
+    SUDDEN,
+    CellBaseline,
+    first_baseline,
+    is_reviewed,
+    restressed_baseline,
+    settled_from,
+    unrepaired,
+)
 from twin.calibration.review import Review
 from twin.checks.result import Status
 from twin.health.evidence import Evidence
-from twin.health.findings import Fault
+from twin.health.findings import Fault, service_period
 from twin.sensing.samples import Samples
 from twin.sensing.statistics import Z_90, median, start_of_last_run
 from twin.units import DAY, HOUR, NANOSECONDS
@@ -40,16 +48,16 @@ class CellState:
 
 
 def cell_state(
-    bridge: Bridge, evidence: Evidence, review: Review, cell: TendonCell
+    bridge: Bridge, evidence: Evidence, review: Review, cell: TendonCell, as_of: float
 ) -> CellState | None:
-    """None without a reading since the tendon was stressed."""
+    """Return None without a reading since the tendon was last stressed, or once it is removed."""
+    if bridge.tendon(cell.tendon).is_removed(as_of):
+        return None
     record, model = evidence.record, review.expected[cell.id]
-    latest, settled = record.latest(cell.id), settled_from(bridge, evidence, cell)
+    latest, settled = record.latest(cell.id), settled_from(bridge, cell, as_of)
     if latest is None or latest[0] < settled or not model.at(latest[0]) > 0:
         return None
-    baseline = review.cell_baselines.get(cell.id)
-    if baseline is None or settled > review.end:
-        baseline = first_baseline(bridge, evidence, cell, model)
+    baseline = _baseline(bridge, evidence, review, cell, settled)
     hourly = record.hourly(cell.id)
     earlier = np.isfinite(hourly) & (record.hours > settled) & (record.hours < latest[0] - HOUR / 2)
     times = np.append(record.hours[earlier], latest[0])
@@ -65,10 +73,25 @@ def cell_state(
     lasting = float(median(shortfalls[onset:][-24 * 7 :]))
     sudden = bool(abs(median(shortfalls[onset : onset + 24]) - before) > SUDDEN)
     if onset == 0:
-        sudden, since = cell.id in review.force_changes, review.force_changes.get(cell.id, since)
+        changes = unrepaired(bridge, review.force_changes, as_of)
+        sudden, since = cell.id in changes, changes.get(cell.id, since)
     return CellState(
         cell, latest[0], float(forces[-1]), float(expected[-1]), lasting, since, sudden
     )
+
+
+def _baseline(
+    bridge: Bridge, evidence: Evidence, review: Review, cell: TendonCell, settled: float
+) -> CellBaseline:
+    reviewed, model = review.cell_baselines.get(cell.id), review.expected[cell.id]
+    if reviewed and is_reviewed(bridge, cell, settled, review.end):
+        return reviewed
+    spell = bridge.tendon(cell.tendon).spell_at(settled)
+    if spell.seated_force is None or service_period(cell, settled)[0] > spell.start:
+        return first_baseline(evidence, cell, model, settled)
+    is_same_cell = service_period(cell, settled)[0] <= review.end
+    offset = reviewed.offset if reviewed and is_same_cell else None
+    return restressed_baseline(evidence, cell, model, settled, offset)
 
 
 def cell_status(bridge: Bridge, state: CellState) -> Status:
@@ -114,5 +137,6 @@ def inferred_loss(bridge: Bridge, state: CellState) -> TendonLoss | None:
         return None
     # Rounded, so that noise does not ask for a new analysis at every run.
     share = float(np.clip(round(state.lasting_shortfall, 2), 0.01, 1))
-    at = max(state.since // HOUR * HOUR, bridge.tendon(state.cell.tendon).stressed + HOUR)
+    stressed = bridge.tendon(state.cell.tendon).spell_at(state.at).start
+    at = max(state.since // HOUR * HOUR, stressed + HOUR)
     return TendonLoss.model_construct(at=at, share=share)

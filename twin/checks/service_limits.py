@@ -30,7 +30,7 @@ def rules_of(bridge: Bridge, girder: Girder, instant: float) -> Iterator[Rule]:
     """Return the rules for a girder and its deck. Concrete not prestressed has no tension limit."""
 
     def stressed(tendons: tuple[Tendon, ...]) -> tuple[Tendon, ...]:
-        return tuple(tendon for tendon in tendons if tendon.stressed <= instant)
+        return tuple(tendon for tendon in tendons if tendon.is_stressed(instant))
 
     if girder.concrete is None:
         limit, source = 0.95 * girder.steel.strength, "0.95 Fy, Service II"

@@ -27,7 +27,7 @@ _NEARLY_OPEN = 0.8  # of the strain at which a crack opens
 def has_prestressed_girders(bridge: Bridge, instant: float) -> bool:
     """Return whether they have strands, or a tendon that is stressed by `instant`."""
     girder = bridge.girder
-    stressed = any(tendon.stressed <= instant for tendon in girder.tendons)
+    stressed = any(tendon.is_stressed(instant) for tendon in girder.tendons)
     return stressed or any(table.strands for table in (girder, *girder.variants))
 
 

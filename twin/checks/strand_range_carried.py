@@ -104,7 +104,7 @@ def governing_check(ranges: SteelRanges, evidence: GaugeTraffic) -> CheckResult:
 def joints_with_tendons(bridge: Bridge, instant: float) -> list[Joint]:
     """Return the joints that are crossed by a tendon that is stressed by `instant`."""
     tendons = bridge.deck.tendons if bridge.deck else ()
-    extents = [tendon.extent(bridge.length) for tendon in tendons if tendon.stressed <= instant]
+    extents = [tendon.extent(bridge.length) for tendon in tendons if tendon.is_stressed(instant)]
     return [j for j in bridge.joints if any(start <= j.x <= end for start, end in extents)]
 
 
@@ -116,7 +116,9 @@ def joint_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> Iterator[CheckR
     for joint in joints_with_tendons(bridge, line.instant):
         station = line.station(joint.x)
         here = line.in_mesh(station)
-        crossing = [layer for layer in layers if layer.area[here] > 0 and layer.joins <= line.event]
+        crossing = [
+            layer for layer in layers if layer.area[here] > 0 and layer.is_in_place(line.event)
+        ]
         try:
             figures = [ranges.at_joint(station, s, evidence.greatest or 0.0) for s in crossing]
         except SpanwatchError as error:

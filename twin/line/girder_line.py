@@ -241,7 +241,7 @@ class GirderLine:
         A tendon counts as bonded even if it is not, which is on the safe side for its range.
         """
         tendons = {tendon.id: tendon for tendon in self.bridge.girder.tendons}
-        stressed = [s for s in self.member.steel if s.kind != "bars" and s.joins <= self.event]
+        stressed = [s for s in self.member.steel if s.kind != "bars" and s.is_in_place(self.event)]
         found = []
         for station, x in enumerate(self.x.tolist()):
             girder, here = self.bridge.girder_at(self.name, x), self.in_mesh(station)

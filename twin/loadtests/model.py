@@ -91,7 +91,7 @@ class LineUnderTest(GirderLine):
     def _tendon_force(self, gauge: Gauge) -> Floats:
         """An unbonded tendon takes the concrete's mean strain between its anchors."""
         tendon = self.bridge.tendon(gauge.tendon or "")
-        if self.instant < tendon.stressed or tendon.is_grouted(self.instant):
+        if not tendon.is_stressed(self.instant) or tendon.is_grouted(self.instant):
             return np.zeros(len(self.x))
         start, end = tendon.extent(self.bridge.length)
         within = (self.x >= start) & (self.x <= end)

@@ -6,6 +6,7 @@ from twin.checks.design_loads import design_load_checks
 from twin.checks.registry import run_checks
 from twin.checks.result import CheckResult
 from twin.checks.situation import Situation, TwinState
+from twin.checks.tendon_force import ended_checks
 from twin.health.left_out import left_out
 from twin.monitoring.archive import Archive, week_start
 from twin.monitoring.measuring import RECENT_DAYS, measure
@@ -26,6 +27,7 @@ def assess(archive: Archive, with_design_loads: bool = True) -> tuple[Assessment
         valid_for=bridge.monitoring.valid_for,
         has_twin=twin is not None,
         left_out=left_out(situation.evidence, archive.screening.left_out, archive.screening.end),
+        ended=tuple(ended_checks(twin.bridge, as_of)) if twin else (),
     )
     return assessment, situation
 

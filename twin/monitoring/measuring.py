@@ -7,6 +7,7 @@ from twin.bridge import Bridge
 from twin.bridge.sensors import SectionWire, TendonCell
 from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
+from twin.calibration.load_cells import repaired_drops, unrepaired
 from twin.calibration.outlook import Outlook, look_ahead
 from twin.calibration.review import Review, leave_out_tests
 from twin.checks import cell_state
@@ -35,11 +36,13 @@ def measure(archive: Archive) -> Situation:
     expectation = Expectation(bridge.event_times)
     if isinstance(bridge, Bridge) and isinstance(screening, Review):
         cells = {
-            cell.id: cell_state.cell_state(bridge, evidence, screening, cell)
+            cell.id: cell_state.cell_state(bridge, evidence, screening, cell, as_of)
             for cell in bridge.sensors_of(TendonCell)
         }
         read = [state for state in cells.values() if state]
         drops = [state.since for state in read if cell_state.is_alarming(bridge, state)]
+        for cell in bridge.sensors_of(TendonCell):
+            drops += repaired_drops(bridge, evidence, cell, screening.expected[cell.id], as_of)
         known = [*screening.stages, *drops, *screening.force_changes.values()]
         known += [*bridge.event_times, *(test.end for test in archive.tests)]
         expectation = Expectation(known, screening.uncalibrated)
@@ -86,9 +89,10 @@ def _twin_state(
     ]
     gauges = (*bridge.sensors_of(SectionWire), *unbonded)
     lacking, vouched = review.calibration.doubt, {}
+    changed = unrepaired(bridge, review.force_changes, archive.as_of)
     if any(change.check == "unexplained-strain" for change in evidence.findings.changes):
         lacking = "the structure has changed in a way that the model does not describe"
-    elif lost := [name for name in review.force_changes if cells[name] is None]:
+    elif lost := [name for name in changed if cells[name] is None]:
         lacking = f"load cell {lost[0]} left the model and has since stopped reporting"
     elif not lacking and not any(
         health[gauge.id].health in ("ok", "wire-failed") for gauge in gauges

@@ -154,7 +154,7 @@ class RatedLine(GirderLine):
             stirrups=self._stirrups(girder, at),
             density_factor=bridge.concrete[girder.concrete].density_factor,
             cracked=self.is_cracked(x),
-            post_tensioned=any(t.stressed <= self.instant for t in bridge.girder.tendons),
+            post_tensioned=any(t.is_stressed(self.instant) for t in bridge.girder.tendons),
         )
 
     def _stirrups(self, girder: Girder, at: int) -> Stirrups | None:

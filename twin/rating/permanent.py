@@ -45,14 +45,30 @@ def permanent_moments(line: GirderLine) -> Floats:
 
 
 def _secondary(history: History, now: Event) -> Floats:
-    """What each tendon caused as it was stressed, less the share of its force lost since."""
-    timeline, moment = history.timeline, history.moment[0]
-    total = np.zeros(len(history.x))
+    """What each tendon caused at each stressing, less the share of its force lost since."""
+    timeline, moment, continuity = history.timeline, history.moment[0], history.member.continuity
+
+    def step_of(event: Event) -> int:
+        return int(np.argmax(timeline.event_index == timeline.events.index(event)))
+
+    def caused_by(event: Event) -> Floats:
+        return np.asarray(
+            (moment[step_of(event)] - moment[step_of(event) - 1]) * (continuity < event)
+        )
+
+    by_tendon: dict[str, Floats] = {}
+    began: dict[str, Event] = {}
     for index, layer in enumerate(history.member.steel):
-        if layer.kind == "tendon" and history.member.continuity < layer.joins <= now:
-            step = int(np.argmax(timeline.event_index == timeline.events.index(layer.joins)))
-            force = history.layer_force(index)
-            if at_first := force[0, step].sum():
-                left = history.at(force, now.time).sum() / at_first
-                total += left * (moment[step] - moment[step - 1])
-    return total
+        if layer.kind != "tendon" or now < layer.joins:
+            continue
+        began.setdefault(layer.name, layer.joins)
+        force, has_left = history.layer_force(index), layer.leaves <= now
+        at_last = force[0, step_of(layer.leaves) - 1] if has_left else history.at(force, now.time)
+        at_first = force[0, step_of(layer.joins)].sum()
+        left = at_last.sum() / at_first if at_first else 0.0
+        caused = left * (by_tendon.get(layer.name, 0.0) + caused_by(layer.joins))
+        if has_left and layer.leaves.order == Order.REMOVAL:
+            # Drawing out a tendon that was stressed on simple spans bends the continuous line.
+            caused = (caused + caused_by(layer.leaves)) * (began[layer.name] < continuity)
+        by_tendon[layer.name] = caused
+    return sum(by_tendon.values(), np.zeros(len(history.x)))
