@@ -38,8 +38,11 @@ class Truth:
             expansion = concrete.thermal_expansion * generator.lognormal(0, _EXPANSION_SCATTER)
             changes = {"model": model, "thermal_expansion": expansion}
             concretes[name] = concrete.model_copy(update=changes)
+        # Those of repairs are drawn last, so that adding one leaves the others as they were.
+        repairs = {s.name for t in bridge.tendons for s in t.spells if s.start > bridge.completed}
+        named = sorted(Parameters.of(bridge, models=()).factors, key=lambda f: f[1] in repairs)
         factors = {
             Factor(name, of): np.exp(generator.normal(0, _SCATTER.get(name, 0.0)))
-            for name, of in Parameters.of(bridge, models=()).factors
+            for name, of in named
         }
         return cls(bridge.model_copy(update={"concrete": concretes}), Ensemble(factors))

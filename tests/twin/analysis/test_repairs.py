@@ -120,7 +120,7 @@ def test_a_repair_leaves_the_past_as_it_was(repair, tolerance):
         for bridge in (before, parse_bridge(document))
     )
     assert new[:-1] == approx(old[:-1], abs=tolerance, rel=0)
-    assert abs(new[-1, 0] - old[-1, 0]) > 20 * PSI
+    assert abs(new[-1, 0] - old[-1, 0]) > PSI  # and it does change what follows
 
 
 @pytest.mark.parametrize(
