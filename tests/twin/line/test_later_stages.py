@@ -40,13 +40,9 @@ def factors(bridge):
 @pytest.mark.parametrize("host", ["deck", "girder"])
 def test_a_tendon_stressed_next_year_changes_no_rating_or_table(host):
     planned = with_tendon(host, "2021-06-01")
-    # Any stage cuts a time step short, which shows in a margin near zero. So a girder's tendon is
-    # compared with a stage that does nothing; the search for strands drops a deck's altogether.
-    nothing = {"name": "nothing", "weight": "0 kN/m", "applied": "2021-06-01"}
-    unplanned = parse_bridge(mockup_document() | {"loads": [nothing] if host == "girder" else []})
     assert factors(planned) == approx(factors(mockup()), rel=1e-3)
     for topic in ("joints", "post-tensioning", "losses", "strand-range"):
-        found, before = (ask(bridge, topic, [TODAY]) for bridge in (planned, unplanned))
+        found, before = (ask(bridge, topic, [TODAY]) for bridge in (planned, mockup()))
         for key, listing in before.items():
             assert found[key]["rows"] == [nearly(row) for row in listing["rows"]], key
     (steel,) = GirderLine(planned, "G1", 19.5 * FOOT, AT).lowest_steel
