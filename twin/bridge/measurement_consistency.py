@@ -88,6 +88,12 @@ def _check_lift_off(bridge: Bridge, key: KeyPath, lift_off: LiftOff) -> None:
     require_known((*key, "tendon"), lift_off.tendon, names, "tendon")
     tendon = bridge.tendon(lift_off.tendon)
     _require_after(bridge, key, lift_off.at, tendon.stressed, f"{tendon.id} was stressed")
+    if tendon.is_removed(lift_off.at):
+        raise KeyProblem((*key, "at"), f"{tendon.id} had been removed by then; correct the time")
+    if any(restressing.at == lift_off.at for restressing in tendon.restressed):
+        raise KeyProblem(
+            (*key, "at"), f"is just when {tendon.id} was restressed; give an hour before or after"
+        )
     if tendon.is_grouted(lift_off.at):
         raise KeyProblem(
             (*key, "tendon"),

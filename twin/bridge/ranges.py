@@ -21,7 +21,8 @@ _DATES = {
     "variants": ("released", "strands_tensioned"),
     "deck": _SLAB_DATES,
     "former_deck": _SLAB_DATES,
-    "tendons": ("stressed", "grouted"),
+    "tendons": ("stressed", "grouted", "removed"),
+    "restressed": ("at",),
     "continuity": ("made",),
     "loads": ("applied", "removed"),
     "": ("opened",),
@@ -35,6 +36,7 @@ _QUANTITIES = {
     ("concrete", "unit_weight"): units.UNIT_WEIGHT,
     ("strands", "jacking_stress"): units.STRESS,
     ("tendons", "jacking_force"): units.FORCE,
+    ("restressed", "force"): units.FORCE,
     ("loads", "weight"): units.LINE_LOAD,
     ("loads", "force"): units.FORCE,
 }

@@ -39,7 +39,7 @@ def precedences(document: Mapping[str, Any]) -> Iterator[Precedence]:
         yield Precedence((*key, "applied"), (*key, "removed"), 1, DAY)
     for key, _ in _tables(document, "girder", "tendons"):
         on_girders.append((*key, "stressed"))
-        yield Precedence((*key, "stressed"), (*key, "grouted"))
+        yield from _of_tendon(document, key)
     slabs = [*_tables(document, "former_deck"), *_tables(document, "deck")]
     for position, (key, slab) in enumerate(slabs):
         on_girders.append((*key, "placed"))
@@ -65,7 +65,16 @@ def _of_slab(
     yield Precedence(composite, (*key, "removed"), HOUR, DAY)
     for tendon, _ in _tables(document, *key, "tendons"):
         yield Precedence(placed if precast else composite, (*tendon, "stressed"))
-        yield Precedence((*tendon, "stressed"), (*tendon, "grouted"))
+        yield from _of_tendon(document, tendon)
+
+
+def _of_tendon(document: Mapping[str, Any], key: KeyPath) -> Iterator[Precedence]:
+    stressed, grouted = (*key, "stressed"), (*key, "grouted")
+    yield from (Precedence(stressed, grouted), Precedence(stressed, (*key, "removed"), 1, DAY))
+    for restressing, _ in _tables(document, *key, "restressed"):
+        at = (*restressing, "at")
+        yield from (Precedence(stressed, at, 1, DAY), Precedence(at, grouted))
+        yield Precedence(at, (*key, "removed"), 1, DAY)
 
 
 def _cast(table: Mapping[str, Any]) -> KeyPath:

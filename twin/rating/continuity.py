@@ -44,8 +44,10 @@ def _post_tensioning(line: RatedLine, station: Station) -> float:
         # Panels that are stressed before they act with the girders do not press on the diaphragm.
         attached = max(member.continuity, member.parts[layer.host].composite)
         area = (layer.area * layer.remaining(line.event))[here]
-        if layer.kind == "tendon" and attached < layer.joins <= line.event and area > 0:
-            acting = [member.parts[part].composite < layer.joins for part in line.outlines(index)]
+        # Nor is anything counted for restressing them, which is on the safe side.
+        first = min(each.joins for each in member.steel if each.name == layer.name)
+        if layer.kind == "tendon" and attached < first <= line.event and area > 0:
+            acting = [member.parts[part].composite < first for part in line.outlines(index)]
             parts = tuple(part for part, acts in zip(whole.concrete, acting, strict=True) if acts)
             section, force = Section(parts or whole.concrete).gross(), area * in_steel[index]
             moment = force * (layer.height[here] - section.centroid)
