@@ -37,9 +37,6 @@ def repair(site, stressed, more=""):
 
 
 def test_a_tendon_stressed_next_year_leaves_a_critical_joint_critical(failing):
-    # Any stage cuts a time step short, so both runs have one on that day.
-    nothing = '[[loads]]\nname = "nothing"\nweight = "0 kN/m"\napplied = 2021-06-01\n[limits]'
-    edit(failing, "[limits]", nothing)
     before = monitor(failing, ID, AS_OF)
     repair(failing, "2021-06-01")
     after = monitor(failing, ID, AS_OF)
