@@ -12,6 +12,7 @@ MODULES = (
     "mockup_calibration",
     "sections",
     "losses",
+    "measured_losses",
     "strand_range",
     "pre_release_cracks",
     "wyffels_girders",

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from math import atan, degrees, sin
+from typing import Any
 
 from twin.analysis.factors import Ensemble, Factor
-from twin.bridge import Bridge, parse_bridge
+from twin.bridge import parse_bridge
 from twin.capacity.flexure import by_equations
 from twin.capacity.section import UltimateSection
 from twin.capacity.shear import Forces, ShearSection, lrfd_simplified
@@ -84,53 +85,48 @@ def _worked_strut() -> Iterator[Comparison]:
     yield case.row("shear (kip)", 376, shear / KIP)
 
 
-def barr_bridge(span: float) -> Bridge:
+def barr_document(span: float) -> dict[str, Any]:
     """A specimen on `span` feet. The dates are nominal, and its few thin bars are left out."""
     strand = {"area": "0.15 in^2", "jacking_stress": "202.5 ksi"}
     zones = [("6 in", "4 ft"), ("12 in", "11 ft")]
-    return parse_bridge(
-        {
-            "format": 1,
-            "id": "type-i",
-            "spans": [f"{span} ft"],
-            "relative_humidity": "55 %",
-            "concrete": {
-                "girder": {"cast": "2004-01-01T00:00:00", "strength": "11.2 ksi"},
-                "deck": {"cast": "2004-02-26T00:00:00", "strength": "8.5 ksi"},
-            },
-            "girder": {
-                "lines": ["G"],
-                "shape": "AASHTO-I",
-                "concrete": "girder",
-                "released": "2004-01-01T18:00:00",
-                "end_projection": "6 in",
-                "strands": [
-                    {"count": n, "height": f"{y} in", **strand}
-                    for n, y in ((6, 3), (5, 5), (2, 25))
-                ],
-                "stirrups": [{"area": "0.62 in^2", "spacing": "18 in"}],
-            },
-            "deck": {
-                "type": "cast-in-place",
-                "width": "12 in",
-                "thickness": "8 in",
-                "concrete": "deck",
-                "placed": "2004-02-26T00:00:00",
-                "composite": "2004-02-28T00:00:00",
-            },
-            "rating": {
-                "bearing_length": "12 in",
-                "stirrup_zones": [
-                    {"area": "0.62 in^2", "spacing": s, "within": w} for s, w in zones
-                ],
-            },
-        }
-    )
+    return {
+        "format": 1,
+        "id": "type-i",
+        "spans": [f"{span} ft"],
+        "relative_humidity": "55 %",
+        "concrete": {
+            "girder": {"cast": "2004-01-01T00:00:00", "strength": "11.2 ksi"},
+            "deck": {"cast": "2004-02-26T00:00:00", "strength": "8.5 ksi"},
+        },
+        "girder": {
+            "lines": ["G"],
+            "shape": "AASHTO-I",
+            "concrete": "girder",
+            "released": "2004-01-01T18:00:00",
+            "end_projection": "6 in",
+            "strands": [
+                {"count": n, "height": f"{y} in", **strand} for n, y in ((6, 3), (5, 5), (2, 25))
+            ],
+            "stirrups": [{"area": "0.62 in^2", "spacing": "18 in"}],
+        },
+        "deck": {
+            "type": "cast-in-place",
+            "width": "12 in",
+            "thickness": "8 in",
+            "concrete": "deck",
+            "placed": "2004-02-26T00:00:00",
+            "composite": "2004-02-28T00:00:00",
+        },
+        "rating": {
+            "bearing_length": "12 in",
+            "stirrup_zones": [{"area": "0.62 in^2", "spacing": s, "within": w} for s, w in zones],
+        },
+    }
 
 
 def barr_test(span: float, shear_span: float) -> PointLoadResult:
     """With the strands brought to the stress that the crack-reopening tests measured."""
-    bridge, factor = barr_bridge(span), 1.0
+    bridge, factor = parse_bridge(barr_document(span)), 1.0
     instant = bridge.girder.first_loaded + _AGE
     for _ in range(3):
         ensemble = Ensemble({Factor("prestress", "strands"): factor})

@@ -141,7 +141,10 @@ class _Assembly:
         there = where.astype(np.float64)
         self._add_weight(unit_weight * section.area * there, loaded)
         self.steel += [bar_layer(b, self.mesh, there, host, loaded) for b in girder.bars]
-        self.steel += [strand_layer(row, girder, self.mesh, where, host) for row in girder.strands]
+        self.steel += [
+            strand_layer(row, girder, self.mesh, where, host, material.thermal_expansion)
+            for row in girder.strands
+        ]
 
     def _add_slab(self, role: Role, slab: Slab, bottom: float) -> None:
         concrete = self.bridge.concrete[slab.concrete]

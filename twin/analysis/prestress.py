@@ -16,6 +16,7 @@ from twin.arrays import Floats, Mask
 from twin.bridge.girder import Girder
 from twin.bridge.steel import Bars, PrestressingSteel, Strands, Tendon, TendonLoss
 from twin.codes.aashto_lrfd_2012 import strand_transfer_length
+from twin.codes.en_1992_2023 import thermal_loss
 from twin.materials.strand import RELAXATION_DIVISOR, relaxation_decades, relaxation_per_decade
 
 
@@ -51,8 +52,10 @@ def bar_layer(bars: Bars, mesh: Mesh, share: Floats | float, host: int, joins: E
     return Steel("bars", "bars", host, area, area, height, bars.modulus, joins, joins)
 
 
-def strand_layer(row: Strands, girder: Girder, mesh: Mesh, where: Mask, host: int) -> Steel:
-    """Within its transfer length a row acts as a proportionally smaller one."""
+def strand_layer(
+    row: Strands, girder: Girder, mesh: Mesh, where: Mask, host: int, expansion: float
+) -> Steel:
+    """Within its transfer length a row acts as a smaller one. `expansion` is the concrete's."""
     bonded_length = mesh.from_bearing + girder.end_projection - row.debonded
     length = transfer_length(row)
     developed = np.clip(bonded_length / length, 0, 1) if length else bonded_length >= 0
@@ -62,6 +65,7 @@ def strand_layer(row: Strands, girder: Girder, mesh: Mesh, where: Mask, host: in
     on_the_bed = relaxation_decades(release.time - relaxation.since) * relaxation_per_decade(
         np.array(row.jacking_stress), relaxation.yield_strength, relaxation.divisor
     )
+    on_the_bed += thermal_loss(row.modulus, expansion, girder.curing_temperature_rise)
     return Steel(
         kind="strands",
         name="strands",

@@ -77,6 +77,7 @@ class GirderSection(Table):
     volume_to_surface: Size | None = None
     released: Instant | None = None
     strands_tensioned: Instant | None = None
+    curing_temperature_rise: Annotated[float, quantity(units.TEMPERATURE_CHANGE, 0, 90)] = 0.0
     strands: tuple[Strands, ...] = ()
     lowest_strand_height: Distance | None = None
     bars: tuple[Bars, ...] = ()
@@ -149,7 +150,9 @@ class Girder(GirderSection):
         for key in ("erected",) if steel else ("concrete", "released"):
             if getattr(self, key) is None:
                 raise KeyProblem(key, f"is missing; a {self.material} girder needs it")
+        concrete_only: tuple[str, ...]
         concrete_only = ("concrete", "released", "strands", "bars", "stirrups", "tendons", "shape")
+        concrete_only += ("curing_temperature_rise",)
         foreign = concrete_only if steel else ("steel", "erected")
         tables: list[tuple[tuple[str | int, ...], GirderSection]] = [((), self)]
         tables += [(("variants", index), table) for index, table in enumerate(self.variants)]
