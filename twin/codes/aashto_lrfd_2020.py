@@ -10,6 +10,7 @@ from twin.units import INCH, KSI
 
 FATIGUE_I, FATIGUE_II = 1.75, 0.8  # load factors for endless and finite life, Table 3.4.1-1
 USUAL_LOCKED_IN = 0.7  # fpo over fpu "for the usual levels of prestressing", 5.7.3.4.2
+STRONGEST_STIRRUPS = 100 * KSI  # the most of fy that counts in shear, 5.7.2.7
 LEAST_INTERFACE_CLAMPING = 0.05 * KSI  # Avf·fy/Acv, Eq. 5.7.4.2-1
 
 _LARGEST_BAR = 1.56 * INCH**2  # No. 11; a greater area is a layer's total

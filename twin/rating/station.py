@@ -20,6 +20,7 @@ from twin.capacity.section import Layer, UltimateSection, Zone, of_kind
 from twin.capacity.shear import ShearSection
 from twin.capacity.sheet import Sheet
 from twin.codes.aashto_lrfd_2020 import (
+    STRONGEST_STIRRUPS,
     USUAL_LOCKED_IN,
     prestressed_cracking_moment,
     reinforced_cracking_moment,
@@ -155,7 +156,7 @@ class Resistance:
             lever_arm=max(flexure.effective_depth - flexure.compression_depth, 0),
             stirrup_area=station.stirrups.area,
             stirrup_spacing=station.stirrups.spacing,
-            stirrup_strength=station.stirrups.strength,
+            stirrup_strength=min(station.stirrups.strength, STRONGEST_STIRRUPS),
             centroid_compression=-station.centroid_stress,
             face_compression=-self.face.stress,
             section_modulus=self.face.section_modulus,

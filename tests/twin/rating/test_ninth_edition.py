@@ -70,6 +70,12 @@ def test_strands_harped_above_mid_depth_shorten_the_shear_depth(end_height):
     )
 
 
+def test_stirrups_count_for_at_most_100_ksi():
+    strong = [{"area": "0.4 in^2", "spacing": "12 in", "strength": "120 ksi"}]
+    section = station(changed({"stirrups": strong}), 20).resistance(1).shear_section
+    assert section.stirrups / (KIP / INCH) == pytest.approx(0.4 * 100 / 12)
+
+
 def test_the_codes_locked_in_stress_needs_a_usual_prestress():
     def locked_in(document):
         return station(document, 40).resistance(1).shear_section.locked_in_force / KIP / 4.896
