@@ -81,7 +81,7 @@ class ConcreteStress(InTheWeather):
 class Camber(InTheWeather):
     """The rise of a girder's soffit above the straight line between its bearings."""
 
-    shown_as = "movement"
+    shown_as = "size"
 
     kind: Literal["camber"]
     value: Annotated[float, quantity(units.LENGTH, -1, 1)]

@@ -44,7 +44,7 @@ class Reduced:
 
     source: BaseMeasurement
     probe: Probe
-    unmodelled: float  # what temperatures and pre-release cracks add, which no probe reads
+    unmodelled: float  # what temperatures and local damage add, which no probe reads
     deviation: float  # of its own error
     of_the_place: float  # the deviation of the error that it shares with others of its probe
     muted: bool = False
@@ -119,14 +119,14 @@ def _in_the_weather(bridge: Bridge, measured: InTheWeather) -> Reduced:
         subject: Subject = "deck stress" if part == "deck" else "girder stress"
         probe, of_the_place = Probe("", line.name, measured.x, subject, height), 0.0
         thermal = response.stress(part, height).item() if response else 0.0
-        cracks = line.crack_stress(line.x, height).item() if part == "girder" else 0.0
+        damage = line.local_stress(part, height).item()
     else:
         probe = Probe("", line.name, measured.x, "camber")
         of_the_place = _AS_CAST * bridge.spans[bridge.span_at(measured.x)]
         thermal = -response.deflection.item() if response else 0.0
-        cracks = -line.crack_deflection(measured.x)
+        damage = -line.crack_deflection(measured.x)
     deviation = float(np.hypot(measured.deviation, _OF_THERMAL * thermal))
-    return Reduced(measured, _named(probe), thermal + cracks, deviation, of_the_place)
+    return Reduced(measured, _named(probe), thermal + damage, deviation, of_the_place)
 
 
 def _named(probe: Probe) -> Probe:
