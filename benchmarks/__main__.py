@@ -25,6 +25,7 @@ BENCHMARKS = (
     "real_records",
     "accuracy",
 )
+PARTS = ("in_service",)  # of `accuracy`, which can also be run alone
 
 
 def _hardware() -> str:
@@ -45,7 +46,7 @@ def _line(row: Row) -> str:
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice(BENCHMARKS))
+@click.argument("names", nargs=-1, type=click.Choice((*BENCHMARKS, *PARTS)))
 def main(names: tuple[str, ...]) -> None:
     """Run the named benchmarks, or all. Exits 1 if a target is missed."""
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # before numpy loads: one core each

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks import in_service
 from benchmarks.population import KINDS
 from benchmarks.result import Row
 from benchmarks.trials import (
@@ -31,6 +32,7 @@ def run() -> Iterator[Row]:
             if row.target:
                 yield row._replace(what=f"With quiet gauges: {row.what}", target="", met=None)
         yield from detection_rows(list(pool.map(detect, SEEDS)))
+    yield from in_service.run()
 
 
 def _error(estimates: Sequence[Estimate], figure: str) -> float:
