@@ -10,19 +10,59 @@ from twin.bridge import Bridge
 from twin.bridge.measurements import ConcreteStress, InTheWeather, LiftOff
 from twin.calibration.fit import Fit
 from twin.calibration.fitted_measurement import FittedMeasurement
-from twin.calibration.measurements import Reduced, by_probe
+from twin.calibration.measurements import Reduced, by_probe, observations_of, reduce_measurements
 from twin.calibration.observations import Observations
 from twin.times import local_date
 
 _CONTRADICTS = 3.0  # standard deviations, which one sound measurement in 370 passes
 
 
-def judge(
+class Sifting:
+    """A bridge's measurements, through the fits that it takes to judge them.
+
+    A gross error drags a fit beyond the reach of its slopes. So each suspect is muted, and judged
+    by a fit without it. One that is cleared is then restored, as is one that shows less prestress
+    than the rest, which may be the only sign of damage.
+    """
+
+    def __init__(self, bridge: Bridge) -> None:
+        self._bridge, self._settled = bridge, False
+        self._measurements = reduce_measurements(bridge)
+        self.probes = list(by_probe(self._measurements))
+        self.verdicts: tuple[FittedMeasurement, ...] = ()
+
+    def observations(self) -> list[Observations]:
+        """Return what the next fit is to take of them."""
+        return observations_of(self._measurements)
+
+    def needs_another_fit(self, observed: Sequence[Observations], fit: Fit) -> bool:
+        """Judge them by a fit, and return whether that has changed their observations."""
+        if self._settled:
+            return False
+        verdicts = _judge(self._bridge, self._measurements, observed, fit)
+        pairs = list(zip(self._measurements, verdicts, strict=True))
+        suspects = {i: abs(v.score) for i, v in enumerate(verdicts) if v.contradicts and v.used}
+        if suspects:
+            worst = max(suspects, key=suspects.__getitem__)
+            self._measurements[worst] = replace(self._measurements[worst], muted=True)
+            return True
+        self.verdicts = tuple(
+            replace(v, used=not v.contradicts or _shows_less_prestress(m, v)) for m, v in pairs
+        )
+        self._measurements = [
+            replace(m, muted=not v.used)
+            for m, v in zip(self._measurements, self.verdicts, strict=True)
+        ]
+        self._settled = True
+        return self.verdicts != verdicts
+
+
+def _judge(
     bridge: Bridge, measurements: Sequence[Reduced], observed: Sequence[Observations], fit: Fit
 ) -> tuple[FittedMeasurement, ...]:
     """Return each measurement with what the fit would have expected without it.
 
-    Leaving one out is the same as giving it an unknown shift of its own, so no fit is repeated.
+    Leaving one out is the same as giving it an unknown shift of its own, which needs no new fit.
     The worst is left out first, lest it make the sound ones look wrong.
     """
     if not measurements:
@@ -55,31 +95,13 @@ def judge(
                 deviation=source.deviation,
                 expected=source.value - shift,
                 expected_deviation=spread,
-                contradicts=index in flagged,
+                contradicts=abs(shift) > _CONTRADICTS * spread if each.muted else index in flagged,
                 used=not each.muted,
                 shown_as=source.shown_as,
                 display_units=bridge.display_units,
             )
         )
     return tuple(found)
-
-
-def with_one_muted(
-    measurements: Sequence[Reduced], judged: Sequence[FittedMeasurement]
-) -> list[Reduced] | None:
-    """Return the measurements with the worst contradiction muted, or None if none is to be.
-
-    One that shows less prestress than the rest stays in the fit: it may be the only sign of damage.
-    """
-    doubted = [
-        (abs(verdict.score), index)
-        for index, (each, verdict) in enumerate(zip(measurements, judged, strict=True))
-        if verdict.contradicts and not each.muted and not _shows_less_prestress(each, verdict)
-    ]
-    if not doubted:
-        return None
-    worst = max(doubted)[1]
-    return [replace(e, muted=True) if i == worst else e for i, e in enumerate(measurements)]
 
 
 def _shows_less_prestress(measured: Reduced, verdict: FittedMeasurement) -> bool:

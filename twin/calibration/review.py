@@ -11,13 +11,12 @@ from twin.bridge import Bridge
 from twin.bridge.sensors import SectionWire, TendonCell
 from twin.calibration import load_cells, load_tests
 from twin.calibration.calibration import Calibration, FittedGauge
-from twin.calibration.contradictions import judge, with_one_muted
+from twin.calibration.contradictions import Sifting
 from twin.calibration.drifts import Drift, worst_drift
 from twin.calibration.gauges import gauge_observations, grouted_cells
 from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.inference import Inference
 from twin.calibration.load_cells import CellBaseline
-from twin.calibration.measurements import by_probe, observations_of, reduce_measurements
 from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
 from twin.calibration.temperature import (
     thermal_expansions,
@@ -89,23 +88,22 @@ def review(
     further = [
         *load_tests.prestress_observations(bridge, tests),
     ]
-    direct = reduce_measurements(bridge)
+    direct = Sifting(bridge)
 
     parameters = parameters or Parameters.of(bridge)
     stiffness = load_tests.stiffness_rows(bridge, parameters, tests)
-    probes += [*(each.probe for each in further), *by_probe(direct)]
+    probes += [*(each.probe for each in further), *direct.probes]
     inference = Inference(bridge, probes, parameters, stiffness)
     start: Floats | None = None
     while True:
         read = list(gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks))
-        observed = [*read, *further, *observations_of(direct)]
+        observed = [*read, *further, *direct.observations()]
         undamaged = inference.fitted(observed, start)
         lost = load_cells.unrepaired(bridge, force_changes, record.end)
         losses = list(unseen_losses(bridge, read, lost, record.end))
         inferred, with_losses = inference.concluded(undamaged, losses)
-        judged = judge(bridge, direct, observed, inferred.fit)
-        if fewer := with_one_muted(direct, judged):
-            direct, start = fewer, None
+        if direct.needs_another_fit(observed, inferred.fit):
+            start = None
             continue
         start, of_gauges = undamaged.fit.point, undamaged.fit.of_first(len(read))
         drift = worst_drift(bridge, read, of_gauges)
@@ -115,6 +113,7 @@ def review(
         if drift is None:
             break
         _set_aside(bridge, evidence, drift, force_changes)
+        direct = Sifting(bridge)  # the evidence that they were judged by has changed
 
     fitted = inferred.fit
     ensemble = parameters.ensemble(fitted.point)
@@ -133,7 +132,7 @@ def review(
             fitted.covariance,
             expansions,
             gauges,
-            judged,
+            direct.verdicts,
             with_effects=inferred.posterior if inferred.effects else None,
             with_losses=with_losses,
         ),

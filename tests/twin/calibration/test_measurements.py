@@ -172,6 +172,15 @@ def test_a_contradiction_that_shows_less_compression_stays_in_the_fit():
     ]
 
 
+def test_what_is_expected_of_a_gross_error_owes_nothing_to_it():
+    sound, broken = (
+        calibrated(made("lift-off", force, 1, "kip", tendon="T1")).measurements[0]
+        for force in (36, 0)
+    )
+    assert (broken.contradicts, broken.used) == (True, True)
+    assert broken.expected == approx(sound.expected, rel=0.01)
+
+
 def test_a_joint_rests_on_a_measurement_from_its_date_until_it_is_stale():
     replay = unwatched(stress(0, 20))
     before, after, stale = (joints(replay, WHEN + t)[1] for t in (-DAY, DAY, 2.1 * YEAR))
