@@ -9,7 +9,7 @@ from flows.site import Site
 from spanwatch.commands.common import with_site
 from twin.errors import InputError
 
-EXAMPLES = ("vt-mockup", "three-span")
+EXAMPLES = ("vt-mockup", "three-span", "old-bridge")
 
 
 @click.command("init")
@@ -19,7 +19,7 @@ EXAMPLES = ("vt-mockup", "three-span")
     type=click.Choice(EXAMPLES),
     default=EXAMPLES[0],
     show_default=True,
-    help="The bridge file to start from: one simple span, or three continuous ones.",
+    help="The bridge file to start from: one span, three continuous ones, or an old bridge.",
 )
 @click.option(
     "--new-store",
