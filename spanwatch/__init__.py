@@ -18,6 +18,7 @@ from spanwatch._results import (
     SensorHealth,
     State,
     Status,
+    WhatIf,
 )
 from spanwatch._site import Site
 from twin.errors import InputError, SpanwatchError
@@ -36,6 +37,7 @@ __all__ = [
     "SpanwatchError",
     "State",
     "Status",
+    "WhatIf",
     "__version__",
     "load_bridge",
     "predict",

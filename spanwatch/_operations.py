@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flows.site import Site
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from connectors.store.raw.tally import Tally
     from flows.ingest.logger_files import Imported
     from flows.monitor.backtesting import Backtested
+    from flows.monitor.planning import Comparison
     from flows.orchestration.batches import Outcome
     from twin.analysis.factors import Ensemble
     from twin.analysis.section_state import State
@@ -130,6 +132,33 @@ def backtest(
         raise InputError(f'"{every}" is too short a time between runs; give a second or more')
     first, last = (None if t is None else parse_instant(t, bridge.zone) for t in (start, until))
     return backtest_bridge(site, bridge, first, last, seconds, on_run)
+
+
+def what_if(
+    site: Site,
+    bridge_id: str,
+    plan: Path | None,
+    at: str | None,
+    force: str | None,
+    tendons: Sequence[str],
+    as_of: str | None,
+) -> Comparison:
+    """A time without a zone is the bridge's own."""
+    from connectors.toml_file import read_toml
+    from flows.monitor.planning import Proposal, compare
+    from twin.bridge import require_twin
+    from twin.times import parse_instant
+    from twin.units import FORCE, parse_quantity
+
+    bridge = require_twin(site.bridge(bridge_id))
+    when, now = (None if t is None else parse_instant(t, bridge.zone) for t in (at, as_of))
+    proposal = Proposal(
+        plan=None if plan is None else (read_toml(plan), str(plan)),
+        at=when,
+        force=None if force is None else parse_quantity(force, FORCE),
+        tendons=tendons,
+    )
+    return compare(site, bridge, proposal, now)
 
 
 def import_document(results: Sequence[Imported]) -> dict[str, Any]:

@@ -187,3 +187,41 @@ class Reanalysis(TypedDict):
     reasons: dict[str, str]
     warnings: list[str]
     report: str
+
+
+class JointFate(TypedDict):
+    joint: str
+    limit_mpa: float
+    at_end_mpa: float  # precompression at `until`, with its 90% interval
+    low_mpa: float
+    high_mpa: float
+    margin_mpa: float  # the least by which the interval's lower end is above the limit
+    reaches_limit: str | None
+    may_reach_limit: str | None  # when that lower end does
+    probability: float
+
+
+class Course(TypedDict):
+    holds: bool
+    joints: list[JointFate]
+
+
+class LeastRestressing(TypedDict):
+    tendons: list[str]
+    at: str
+    force_kn: float | None  # on one strand, once seated; None if none will do
+    greatest_force_kn: float
+
+
+class WhatIf(TypedDict):
+    bridge: str
+    as_of: str
+    until: str
+    basis: str
+    summary: list[str]
+    warnings: list[str]
+    latest_date: str | None  # None if no repair is needed, or one is `overdue`
+    overdue: bool
+    do_nothing: Course
+    repair: Course | None
+    least_restressing: LeastRestressing | None

@@ -21,7 +21,7 @@ from spanwatch._arguments import (
 )
 from spanwatch._bridge import Bridge, bridge_of, prediction
 from spanwatch._operations import plain
-from spanwatch._results import Alert, Backtest, Imported, Prediction, Reanalysis, Status
+from spanwatch._results import Alert, Backtest, Imported, Prediction, Reanalysis, Status, WhatIf
 from twin.errors import InputError
 
 if TYPE_CHECKING:
@@ -168,6 +168,26 @@ class Site:
         with self._opened() as site:
             tested = _operations.backtest(site, bridge, _text(start), _text(until), apart)
         return cast(Backtest, plain(tested.as_json()))
+
+    def what_if(
+        self,
+        bridge: str,
+        *,
+        plan: FilePath | None = None,
+        at: Time | None = None,
+        force: str | None = None,
+        tendons: str | Iterable[str] = (),
+        as_of: Time | None = None,
+    ) -> WhatIf:
+        """Doing nothing beside a `plan`, or beside restressing `tendons` to `force` on a date.
+
+        Without `force` it finds the least that will do, and without `at` the latest date. It
+        changes nothing in the store.
+        """
+        path, names = None if plan is None else as_path(plan), list(map(str, several(tendons)))
+        with self._opened() as site:
+            found = _operations.what_if(site, bridge, path, _text(at), force, names, _text(as_of))
+        return cast(WhatIf, plain(found.as_json()))
 
     def status(self, bridge: str) -> Status:
         """The latest run's results. Nothing is `ok` that a run no longer vouches for."""

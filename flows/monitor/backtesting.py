@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from connectors import readings
 from connectors.notifications.message import alert_document
 from connectors.store import Store
-from connectors.store.derived import load_tests
+from connectors.store.derived import load_tests, results
 from connectors.store.urls import sqlite_file
 from flows.monitor import rollups
 from flows.monitor.archive import StoreArchive
@@ -21,7 +21,7 @@ from twin.checks.assessment import Assessment
 from twin.errors import InputError
 from twin.monitoring.archive import Archive, Derived, Result
 from twin.monitoring.backtest import AlertHistory, Backtest, backtest, run_times
-from twin.monitoring.replay import Replay, ReplayArchive
+from twin.monitoring.replay import Memory, Replay, ReplayArchive
 from twin.sensing.conversion import EARLIEST, LATEST, Converter
 from twin.sensing.record import Record, slow_sensors
 from twin.sensing.rollup import ENTRY, entries_between
@@ -81,6 +81,23 @@ def backtest_bridge(
     return Backtested(bridge, every, found)
 
 
+def unchanging_archive(site: Site, bridge: MonitoredBridge, as_of: float | None) -> Archive:
+    """Return the archive of one run, which reuses stored results and stores nothing.
+
+    `as_of` is by default the time of the latest monitoring run, or now.
+    """
+    file = sqlite_file(site.database_url)
+    if file and not file.exists():
+        return Replay(bridge, Memory({})).at(time.time() if as_of is None else as_of)
+    with site.store.read() as connection:
+        if as_of is None:
+            kept = results.latest(connection, bridge.id, "assessment")
+            as_of = kept.result.as_of if kept else time.time()
+        return _ReusingArchive(
+            site.store, ReplayArchive(_StoredReplay(site.store, connection, bridge), as_of)
+        )
+
+
 def _extent(connection: Connection, bridge: MonitoredBridge) -> tuple[float, float]:
     spans = [span for s in bridge.sensors if (span := readings.extent(connection, bridge, s))]
     if not spans:
@@ -117,6 +134,7 @@ class _ReadOnlyArchive(StoreArchive):
 
     def __init__(self, store: Store, memory: ReplayArchive) -> None:
         self._store, self._memory, self._made = store, memory, set()
+        self._afresh, self._used = False, {}
         self._rolled = rollups.Rolled(memory.days, {})
         Archive.__init__(self, memory.bridge, memory.as_of, memory.until, memory.days, memory.tests)
 
@@ -131,6 +149,16 @@ class _ReadOnlyArchive(StoreArchive):
 
     def _kept_or_made(self, kind: Derived, key: str, make: Callable[[], Result]) -> Result:
         return self._memory._kept_or_made(kind, key, make)
+
+
+class _ReusingArchive(_ReadOnlyArchive):
+    """Results come from the store where it has them, as they would for a run."""
+
+    def _last(self, kind: Derived) -> Any:
+        return StoreArchive._last(self, kind)
+
+    def _kept_or_made(self, kind: Derived, key: str, make: Callable[[], Result]) -> Result:
+        return StoreArchive._kept_or_made(self, kind, key, make)
 
 
 def _history_document(history: AlertHistory) -> dict[str, object]:

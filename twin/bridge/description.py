@@ -1,6 +1,7 @@
 """The top level of a bridge file, and the layout that follows from it."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from itertools import accumulate
 from math import inf
 from typing import Annotated, Literal
@@ -178,6 +179,15 @@ class Bridge(MonitoredBridge):
 
     def tendon(self, tendon_id: str) -> Tendon:
         return next(tendon for tendon in self.tendons if tendon.id == tendon_id)
+
+    def with_tendons(self, changed: Callable[[Tendon], Tendon]) -> "Bridge":
+        """Return a copy in which each tendon is what `changed` makes of it."""
+        hosts = {
+            key: host.model_copy(update={"tendons": tuple(map(changed, host.tendons))})
+            for key, host in (("girder", self.girder), ("deck", self.deck))
+            if host
+        }
+        return self.model_copy(update=hosts)
 
     def line(self, name: str | None) -> str:
         """The girder line called `name`, or the first."""

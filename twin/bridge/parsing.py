@@ -109,9 +109,14 @@ def _with_specified_strengths(bridge: Bridge) -> Bridge:
 
 
 def describe_problems(
-    error: ValidationError | KeyProblem, document: Mapping[str, Any], source: str
+    error: ValidationError | KeyProblem,
+    document: Mapping[str, Any],
+    source: str,
+    within: KeyPath = (),
 ) -> str:
-    return _listed(f"{source}: {_spell(key, document)}: {text}" for key, text in _problems(error))
+    """`within` is the key of the table that raised `error`, if that is not the whole document."""
+    problems = ((_spell(within + key, document), text) for key, text in _problems(error))
+    return _listed(f"{source}: {key}: {text}" for key, text in problems)
 
 
 def _listed(problems: Iterator[str]) -> str:

@@ -13,9 +13,4 @@ def with_losses(bridge: Bridge, losses: Sequence[tuple[str, TendonLoss]]) -> Bri
         added = (loss for name, loss in losses if name == tendon.id)
         return tendon.model_copy(update={"losses": (*tendon.losses, *added)})
 
-    hosts = {
-        key: host.model_copy(update={"tendons": tuple(map(damaged, host.tendons))})
-        for key, host in (("girder", bridge.girder), ("deck", bridge.deck))
-        if host
-    }
-    return bridge.model_copy(update=hosts)
+    return bridge.with_tendons(damaged)

@@ -102,9 +102,12 @@ class LinearJoints:
             [value_and_slopes(around.at(times))[1], *(each[..., None] for each in of_effects)], -1
         )
         now = min(int(np.searchsorted(times, calibration.last_reading or -np.inf)), len(times) - 1)
-        unseen = (values - values[now]) * (times > times[now])[:, None, None]
-        # The furthest that it has been, since a repair that restores the stress mends no error.
-        moved = np.maximum.accumulate(np.abs(values - values[0]), axis=0)
+        # A repair that restores the stress mends no error, so its own step is left out.
+        steps = np.diff(values, axis=0, prepend=values[:1])
+        at_repairs = steps * np.isin(times, bridge.repair_times)[:, None, None]
+        gradual = values - np.cumsum(at_repairs, axis=0)
+        unseen = (gradual - gradual[now]) * (times > times[now])[:, None, None]
+        moved = np.maximum.accumulate(np.abs(gradual - gradual[0]), axis=0)
         variance = (_ERROR_OF_LOSS * moved) ** 2 + (_ERROR_OF_FORECAST * unseen) ** 2
         return cls(times, calibration.point, values, slopes, variance + _ERROR_FLOOR**2)
 

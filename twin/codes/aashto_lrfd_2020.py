@@ -99,3 +99,8 @@ def interface_resistance(factors: InterfaceFactors, clamping: float, strength: f
     """Return Vni/Acv (Pa) = c + μ·clamping, within K1·f'c and K2 (Eqs. 5.7.4.3-3 to -5)."""
     most = min(factors.share_of_strength * strength, factors.greatest_stress)
     return min(factors.cohesion + factors.friction * clamping, most)
+
+
+# Table 5.9.2.2-1, quoted from memory: the stress in post-tensioned strand, as a share of fpy at the
+# jack before seating, and of fpu at an anchorage just after it.
+JACKING_STRESS_LIMIT, ANCHORED_STRESS_LIMIT = 0.90, 0.70
