@@ -163,7 +163,9 @@ def comparisons() -> Iterator[Comparison]:
     after = np.diag([mockup.predicted(known) for known in others])
     remark = _LEAVE_ONE_OUT.format(table=_beside_sullivan(increments, before, after))
     tried = [(e, e.girder_1, before[i], after[i]) for i, e in enumerate(increments)]
-    yield from _rows("The mockup, calibrated with one increment left out", remark, tried, _MISSES)
+    little = "The other five increments say little of this one."
+    misses = {**_MISSES, "girder top, day 93 to 147 (µε)": little}
+    yield from _rows("The mockup, calibrated with one increment left out", remark, tried, misses)
 
     errors = "The mean size of the error is {before} uncalibrated and {after} calibrated."
     after = mockup.predicted([each for each in increments if each.at_load_step])
