@@ -7,12 +7,13 @@ nothing heavy: each function imports what it needs when it is called.
 from typing import TYPE_CHECKING
 
 from spanwatch import _clashes  # noqa: F401  (first, since the imports below would fail obscurely)
-from spanwatch._bridge import Bridge, load_bridge, predict
+from spanwatch._bridge import Bridge, load_bridge, predict, rate
 from spanwatch._results import (
     Alert,
     Backtest,
     Check,
     Imported,
+    LoadRating,
     Prediction,
     Reanalysis,
     SensorHealth,
@@ -30,6 +31,7 @@ __all__ = [
     "Check",
     "Imported",
     "InputError",
+    "LoadRating",
     "Prediction",
     "Reanalysis",
     "SensorHealth",
@@ -41,6 +43,7 @@ __all__ = [
     "__version__",
     "load_bridge",
     "predict",
+    "rate",
 ]
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from flows.site import Site, read_bridge
 from spanwatch import _operations
 from spanwatch._arguments import FilePath, Time, as_path, several, time_text
-from spanwatch._results import Prediction
+from spanwatch._results import LoadRating, Prediction
 
 if TYPE_CHECKING:
     from twin.bridge import MonitoredBridge as Description
@@ -54,6 +54,37 @@ def predict(
     """
     loaded = bridge if isinstance(bridge, Bridge) else load_bridge(bridge)
     return prediction(loaded._description, at, x, line)
+
+
+def rate(
+    bridge: Bridge | FilePath,
+    *,
+    at: Time | None = None,
+    vehicle: str | None = None,
+    sheets: bool = False,
+) -> LoadRating:
+    """Return the LRFR rating factors from a bridge file alone, as `spanwatch rate`.
+
+    `at` is a time, or a duration after completion; by default now. `vehicle` keeps one vehicle's
+    factors, and `sheets` adds the calculations.
+    """
+    loaded = bridge if isinstance(bridge, Bridge) else load_bridge(bridge)
+    return load_rating(loaded._description, at, vehicle, sheets)
+
+
+def load_rating(
+    bridge: Description,
+    at: Time | None,
+    vehicle: str | None,
+    sheets: bool,
+    calibrated_in: Site | None = None,
+) -> LoadRating:
+    from twin.bridge import require_twin
+
+    when = None if at is None else time_text(at)
+    found = _operations.rate(require_twin(bridge), when, vehicle, calibrated_in)
+    document: LoadRating = _operations.plain(found.as_json(sheets))
+    return document
 
 
 def bridge_of(description: Description) -> Bridge:

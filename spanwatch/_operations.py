@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from twin.analysis.section_state import State
     from twin.bridge import Bridge, MonitoredBridge
     from twin.prediction.question import Question
+    from twin.rating import RatingResult, VehicleRating
 
 _SHOW_DAMAGE = ("tendon-force", "unexplained-strain")
 
@@ -67,7 +69,49 @@ def predict(
     )
 
 
-def _calibrated(site: Site, bridge: Bridge) -> tuple[Ensemble, list[str]]:
+class Rated(NamedTuple):
+    bridge: Bridge
+    basis: str
+    result: RatingResult
+    vehicles: Sequence[VehicleRating]  # those that were asked for
+
+    def as_json(self, sheets: bool) -> dict[str, object]:
+        from twin.times import iso
+
+        heading = {"bridge": self.bridge.id, "at": iso(self.result.instant), "basis": self.basis}
+        vehicles = [vehicle.as_json(sheets) for vehicle in self.vehicles]
+        return heading | self.result.as_json() | {"vehicles": vehicles}
+
+
+def rate(bridge: Bridge, at: str | None, vehicle: str | None, calibrated_in: Site | None) -> Rated:
+    """A site also knows the cracks that its load tests found."""
+    from connectors.store.derived import load_tests
+    from twin import rating
+    from twin.bridge.fields import choices
+    from twin.prediction.question import read_times
+
+    (instant,) = [float(int(time.time()))] if at is None else read_times(bridge, [at])
+    names = rating.vehicle_names(bridge)
+    if vehicle is not None and vehicle not in names:
+        raise InputError(
+            f'{bridge.id} has no vehicle "{vehicle}"; {choices(vehicle, names)}. '
+            "Others are given as [[rating.vehicles]]"
+        )
+    ensemble, doubts = _calibrated(calibrated_in, bridge, "rating") if calibrated_in else (None, [])
+    cracks = []
+    if calibrated_in:
+        with calibrated_in.store.read() as connection:
+            cracks = [c for test in load_tests.evidence(connection, bridge.id) for c in test.cracks]
+    result = rating.rate(bridge, instant, ensemble, cracks, creep_models=True)
+    return Rated(
+        bridge,
+        "calibrated" if ensemble and not ensemble.is_nominal else "model",
+        replace(result, warnings=(*doubts, *result.warnings)),
+        [one for one in result.ratings if vehicle in (None, one.vehicle)],
+    )
+
+
+def _calibrated(site: Site, bridge: Bridge, what: str = "prediction") -> tuple[Ensemble, list[str]]:
     """With warnings: calibration changes the materials, and knows of no damage."""
     from flows.alerts.status import current_assessment
     from flows.monitor.calibrations import calibrated_ensemble
@@ -75,7 +119,7 @@ def _calibrated(site: Site, bridge: Bridge) -> tuple[Ensemble, list[str]]:
     site.bridge_file(bridge.id)  # refuses a bridge that the site does not monitor
     ensemble, latest = calibrated_ensemble(site, bridge), current_assessment(site.store, bridge.id)
     warnings = [
-        f"{check.check} at {check.location} is {check.status}, and this prediction allows for "
+        f"{check.check} at {check.location} is {check.status}, and this {what} allows for "
         "no damage beyond what the bridge file records"
         for check in (latest.checks if latest else ())
         if check.check in _SHOW_DAMAGE and check.status in ("warning", "critical")

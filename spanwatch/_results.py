@@ -174,6 +174,18 @@ class Rating(TypedDict):
     operating: float | None
 
 
+class LoadRating(Rating):
+    """The headlines. docs/rating.md lists the further keys."""
+
+    bridge: str
+    at: str
+    basis: Literal["model", "calibrated"]
+    reason: str | None
+    vehicles: list[dict[str, Any]]
+    warnings: list[str]
+    assumptions: list[str]
+
+
 class Reanalysis(TypedDict):
     """The headlines. docs/load-tests.md lists the further keys."""
 

@@ -19,9 +19,18 @@ from spanwatch._arguments import (
     several,
     time_text,
 )
-from spanwatch._bridge import Bridge, bridge_of, prediction
+from spanwatch._bridge import Bridge, bridge_of, load_rating, prediction
 from spanwatch._operations import plain
-from spanwatch._results import Alert, Backtest, Imported, Prediction, Reanalysis, Status, WhatIf
+from spanwatch._results import (
+    Alert,
+    Backtest,
+    Imported,
+    LoadRating,
+    Prediction,
+    Reanalysis,
+    Status,
+    WhatIf,
+)
 from twin.errors import InputError
 
 if TYPE_CHECKING:
@@ -69,6 +78,21 @@ class Site:
         """As `spanwatch.predict`; if `calibrated`, with the properties learned from the sensors."""
         with self._opened() as site:
             return prediction(site.bridge(bridge), at, x, line, site if calibrated else None)
+
+    def rate(
+        self,
+        bridge: str,
+        *,
+        at: Time | None = None,
+        vehicle: str | None = None,
+        sheets: bool = False,
+        calibrated: bool = True,
+    ) -> LoadRating:
+        """As `spanwatch.rate`; if `calibrated`, lowered by what the sensors and load tests show."""
+        with self._opened() as site:
+            return load_rating(
+                site.bridge(bridge), at, vehicle, sheets, site if calibrated else None
+            )
 
     def import_files(
         self,

@@ -21,6 +21,7 @@ MODULES = (
     "capacity_deck_panels",
     "capacity_mixed_tendons",
     "capacity_rating",
+    "pgsuper",
     "capacity_load_tests",
 )
 

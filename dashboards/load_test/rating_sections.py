@@ -1,6 +1,6 @@
 """What the test changed in the twin, and the rating before and after."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from markupsafe import Markup
 
@@ -113,17 +113,23 @@ def _factors(before: RatingResult, after: RatingResult, units: Units) -> list[Ma
             new.level,
             number(RATING, was.value if (was := old.of(state.limit_state)) else None),
             number(RATING, state.value),
+            _range(new.across_models(state.limit_state).values()),
             f"{state.line} at {units.position(state.x)}",
         ]
         for old, new in pairs[:2]
         for state in new.limit_states
     ]
     columns = ["Level", "Before", "After"]
+    by_state = ["Limit state", *columns, "By creep model, uncalibrated", "Section"]
     caption = "LRFR rating factors on the day of the test, rounded down"
     return [
         table(["Vehicle", *columns, "Governed by"], vehicles, "<<>><", caption),
-        table(["Limit state", *columns, "Section"], states, "<<>><", "HL-93, by limit state"),
+        table(by_state, states, "<<>>><", "HL-93, by limit state"),
     ]
+
+
+def _range(factors: Collection[float]) -> str:
+    return f"{RATING(min(factors))} to {RATING(max(factors))}" if factors else NONE
 
 
 def _side_by_side(groups: Sequence[SideBySide], units: Units) -> Markup:

@@ -5,11 +5,15 @@ import json
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from flows.site import Site
+from flows.site import Site, read_bridge
+from twin.errors import InputError
+
+if TYPE_CHECKING:
+    from twin.bridge import Bridge
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print JSON: SI units and UTC times."
@@ -33,6 +37,22 @@ def with_site(command: Callable[..., None]) -> Callable[..., None]:
         command(site=Site(site_folder or root.params.get("site_folder")), **arguments)
 
     return site_option(run)
+
+
+def find_bridge(site: Site, reference: str) -> tuple["Bridge", bool]:
+    """Return the bridge that an id or a path names, and whether it was found in the site."""
+    from twin.bridge import require_twin
+
+    path = Path(reference)
+    if path.suffix == ".toml" or len(path.parts) > 1:
+        return require_twin(read_bridge(path)), False
+    try:
+        found = site.bridge(reference)
+    except InputError:
+        if path.is_file():
+            return require_twin(read_bridge(path)), False
+        raise
+    return require_twin(found), True
 
 
 def name_of(given: str | None) -> str:

@@ -7,11 +7,17 @@ from typing import TYPE_CHECKING
 
 import click
 
-from flows.site import Site, read_bridge
+from flows.site import Site
 from spanwatch._operations import predict
-from spanwatch.commands.common import json_option, print_json, print_table, say, with_site
+from spanwatch.commands.common import (
+    find_bridge,
+    json_option,
+    print_json,
+    print_table,
+    say,
+    with_site,
+)
 from spanwatch.listings import TOPICS, answer
-from twin.errors import InputError
 
 if TYPE_CHECKING:
     from spanwatch.listings.listing import Listing
@@ -95,7 +101,7 @@ def command(
     from spanwatch.listings import sustained
     from twin.units import FORCE, TEMPERATURE_CHANGE, parse_quantity
 
-    bridge = _find_bridge(site, reference)
+    bridge, _ = find_bridge(site, reference)
     change = None if warming is None else parse_quantity(warming, TEMPERATURE_CHANGE)
     predicted = predict(bridge, times, stations, line, site if calibrated else None, change)
     question = predicted.question
@@ -116,21 +122,6 @@ def command(
         say(f"Warning: {warning}")
     for listing in (sustained.states_listing(predicted.states), *listings):
         _print_listing(listing, bridge)
-
-
-def _find_bridge(site: Site, reference: str) -> Bridge:
-    from twin.bridge import require_twin
-
-    path = Path(reference)
-    if path.suffix == ".toml" or len(path.parts) > 1:
-        return require_twin(read_bridge(path))
-    try:
-        found = site.bridge(reference)
-    except InputError:
-        if path.is_file():
-            return require_twin(read_bridge(path))
-        raise
-    return require_twin(found)
 
 
 def _print_listing(listing: Listing, bridge: Bridge) -> None:

@@ -117,4 +117,5 @@ class StrandDamage:
         return np.asarray(force / np.where(area > 0, area, np.nan))
 
     def _stress(self, history: History, layer: int) -> Floats:
-        return np.nan_to_num(history.at(history.layer_stress(layer)[:1], self._instant)[0, 0])
+        stress = history.at(history.layer_stress(layer)[:1], self._instant)[0, 0]
+        return np.asarray(np.nan_to_num(stress))

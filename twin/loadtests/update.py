@@ -64,12 +64,14 @@ def compare(
     return Update(
         findings,
         _state(findings, before, known),
-        _state(findings, after, [*known, *findings.evidence.cracks]),
+        _state(findings, after, [*known, *findings.evidence.cracks], creep_models=True),
         tuple(_changes(findings.ratio_to_file, earlier)),
     )
 
 
-def _state(findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack]) -> TwinComparison:
+def _state(
+    findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack], creep_models: bool = False
+) -> TwinComparison:
     assert findings.bridge is not None
     twin, prestress = BridgeUnderTest(findings.bridge, findings.test, ensemble), None
     if findings.prestress:
@@ -77,7 +79,9 @@ def _state(findings: Findings, ensemble: Ensemble, cracks: Sequence[Crack]) -> T
         model = twin.line(opening.line)
         strands = model.now(model.history.mean_stress("strands"))
         prestress = float(strands[0, model.station(opening.x)])
-    rating = rate(twin.bridge, findings.reduction.record.end, ensemble, cracks)
+    rating = rate(
+        twin.bridge, findings.reduction.record.end, ensemble, cracks, creep_models=creep_models
+    )
     return TwinComparison(stiffness.against(twin, findings.stiffnesses), prestress, rating)
 
 

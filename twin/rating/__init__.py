@@ -1,6 +1,7 @@
 """Load and resistance factor rating of a bridge in its present state."""
 
-from twin.rating.bridge_rating import rate
+from twin.rating.bridge_rating import rate, vehicle_names
+from twin.rating.evidence import DiagnosticTest
 from twin.rating.point_load import under_point_load
 from twin.rating.result import (
     Capacity,
@@ -16,6 +17,7 @@ from twin.rating.result import (
 __all__ = [
     "Capacity",
     "DeckCheck",
+    "DiagnosticTest",
     "Failure",
     "PointLoadResult",
     "RatingFactor",
@@ -24,4 +26,5 @@ __all__ = [
     "VehicleRating",
     "rate",
     "under_point_load",
+    "vehicle_names",
 ]

@@ -1,6 +1,7 @@
 """The rating of a whole bridge."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import isfinite
 
 from twin.analysis.assembly import distinct_lines
@@ -11,12 +12,15 @@ from twin.codes.aashto_mbe_2013 import INVENTORY_FACTOR, OPERATING_FACTOR
 from twin.errors import InputError
 from twin.line.girder_line import known_cracks
 from twin.line.shares import Shares
-from twin.rating import cautions, continuity, deck_checks, limit_states, side_by_side
+from twin.materials import CONCRETE_MODELS
+from twin.rating import cautions, continuity, deck_checks, evidence, limit_states, side_by_side
+from twin.rating.creep_models import as_model
 from twin.rating.demand import Factors
+from twin.rating.evidence import DiagnosticTest
 from twin.rating.line import RatedLine
 from twin.rating.point_load import under_point_load
 from twin.rating.positions import critical_distance, positions
-from twin.rating.result import Level, RatingResult, VehicleRating
+from twin.rating.result import Level, RatingFactor, RatingResult, VehicleRating
 from twin.rating.strength import (
     beyond,
     failures,
@@ -37,11 +41,16 @@ def rate(
     ensemble: Ensemble | None = None,
     cracks: Sequence[Crack] = (),
     distribution: Mapping[str, float] | None = None,
+    *,
+    test: DiagnosticTest | None = None,
+    creep_models: bool = False,
 ) -> RatingResult:
-    """LRFR factors at `instant`, for the state that one parameter set gives.
+    """Return the LRFR factors at `instant`, for the state that one parameter set gives.
 
     `cracks` add to the file's, each from the time it was found. `distribution` gives, by line, the
     lanes of moment that it carries in the worst placing of traffic, multiple presence included.
+    It raises a factor only as far as its `test` supports, and `ensemble` never raises one. With
+    `creep_models`, the bridge file is also rated under each code's creep and shrinkage.
     """
     measured = dict(distribution or {})
     for name, factor in measured.items():
@@ -52,24 +61,46 @@ def rate(
         return RatingResult(instant, _unrated(bridge, reason))
     cracks = known_cracks(bridge, instant, cracks)
     try:
-        shares = {n: Shares(bridge, n, instant, measured.get(n)) for n in bridge.girder.lines}
+        by_code = {name: Shares(bridge, name, instant) for name in bridge.girder.lines}
     except InputError as error:
         return _without_traffic(bridge, instant, ensemble, cracks, str(error))
     pockets = [x for group in bridge.rating.pockets for x in group.x]
     x = positions(bridge, [*(crack.x for crack in cracks), *pockets])
-    names = _lines_to_rate(bridge, cracks, shares)
-    lines = [RatedLine(bridge, name, x, instant, ensemble, cracks) for name in names]
-    return _rate(bridge, instant, Traffic(lines, shares))
+
+    def rated(parameters: Ensemble | None, shares: Mapping[str, Shares]) -> RatingResult:
+        alike = _lines_alike(bridge, cracks, shares)
+        names = dict.fromkeys(alike.values())
+        lines = [RatedLine(bridge, name, x, instant, parameters, cracks) for name in names]
+        return _rate(bridge, instant, Traffic(lines, shares), alike)
+
+    shares = by_code | {name: Shares(bridge, name, instant, g) for name, g in measured.items()}
+    result = from_file = rated(None, by_code)
+    if measured:
+        result = rated(None, shares)
+    if ensemble is not None and not (ensemble.is_nominal and ensemble.size == 1):
+        result = evidence.held_to_the_file(rated(ensemble, shares), result)
+    if measured:
+        result = evidence.held_to_the_test(result, from_file, test)
+    if not creep_models:
+        return result
+    sets = {model: as_model(bridge, model) for model in CONCRETE_MODELS}
+    others = {m: from_file if one.is_nominal else rated(one, by_code) for m, one in sets.items()}
+    ratings = tuple(
+        replace(rating, by_creep_model={model: one.ratings[index] for model, one in others.items()})
+        for index, rating in enumerate(result.ratings)
+    )
+    return replace(result, ratings=ratings)
 
 
-def _lines_to_rate(
+def _lines_alike(
     bridge: Bridge, cracks: Sequence[Crack], shares: Mapping[str, Shares]
-) -> list[str]:
-    """The first of each set that are alike, in their share of traffic too."""
+) -> dict[str, str]:
+    """For each line, the first that is just like it, in its share of traffic too."""
     damaged = {crack.line for crack in cracks}
     singled_out = [group.lines for group in bridge.rating.pockets]
     singled_out += [zone.lines for zone in bridge.rating.stirrup_zones]
     first: dict[object, str] = {}
+    alike = {}
     for name, built_like in distinct_lines(bridge).items():
         kind = (
             built_like,
@@ -78,8 +109,8 @@ def _lines_to_rate(
             name if name in damaged else None,
             tuple(name in lines for lines in singled_out),
         )
-        first.setdefault(kind, name)
-    return list(first.values())
+        alike[name] = first.setdefault(kind, name)
+    return alike
 
 
 def _cases(bridge: Bridge) -> list[_Case]:
@@ -93,9 +124,14 @@ def _cases(bridge: Bridge) -> list[_Case]:
     return cases
 
 
+def vehicle_names(bridge: Bridge) -> list[str]:
+    """Return the names of the vehicles for which the bridge is rated."""
+    return list(dict.fromkeys(loading.name for loading, _, _ in _cases(bridge)))
+
+
 def _unrated(bridge: Bridge, reason: str) -> tuple[VehicleRating, ...]:
     return tuple(
-        VehicleRating(loading.name, level, loading.weight, None, reason=reason)
+        VehicleRating(loading.name, level, loading.weight, reason=reason)
         for loading, level, _ in _cases(bridge)
     )
 
@@ -114,33 +150,26 @@ def _without_traffic(
     )
 
 
-def _rate_vehicle(
-    bridge: Bridge,
-    traffic: Traffic,
-    case: _Case,
-    with_shear: bool,
-    reason: str | None,
-    partly_continuous: set[str],
-) -> VehicleRating:
-    """Service III decides only at the inventory level; for legal loads it is optional."""
-    (loading, level, load_factor), settings = case, bridge.rating
+def _rate_line(
+    traffic: Traffic, line: RatedLine, case: _Case, with_shear: bool, partly_continuous: bool
+) -> list[RatingFactor]:
+    (loading, level, load_factor), settings = case, line.bridge.rating
     condition = max(settings.condition_factor * settings.system_factor, 0.85)
-    loads, distance = traffic.placings(loading), critical_distance(bridge)
+    loads = [p for p in traffic.placings(loading) if p.station.line == line.name]
+    distance = critical_distance(line.bridge)
     found = strength(loads, Factors(load_factor, True, condition), distance, with_shear)
-    deciding = every = [one.factor for one in found]
     if level != "operating":
         factor = settings.service_iii_factor if level == "inventory" else 1.0
         if partly_continuous:
-            simple = traffic.on_simple_spans(loading)
-            loads = loads + [p for p in simple if p.station.line in partly_continuous]
+            loads += [p for p in traffic.on_simple_spans(loading) if p.station.line == line.name]
         if service := limit_states.service_iii(beyond(loads, distance), factor):
-            every = [*deciding, service.factor]
-    least = min(every if level == "inventory" else deciding, key=lambda factor: factor.value)
-    governing = None if reason else least
-    return VehicleRating(loading.name, level, loading.weight, governing, tuple(every), reason)
+            found.append(service)
+    return [one.factor for one in found]
 
 
-def _rate(bridge: Bridge, instant: float, traffic: Traffic) -> RatingResult:
+def _rate(
+    bridge: Bridge, instant: float, traffic: Traffic, alike: Mapping[str, str]
+) -> RatingResult:
     lines, cases = traffic.lines, _cases(bridge)
     no_shear = why_no_shear(lines)
     reason = no_shear or why_no_hogging(lines)
@@ -157,11 +186,19 @@ def _rate(bridge: Bridge, instant: float, traffic: Traffic) -> RatingResult:
     piers = [pier for line in lines for pier in continuity.piers_of(line, design)]
     warnings += continuity.warnings(lines[0], piers)
     partly = {pier.line for pier in piers if not pier.fully_effective}
+
+    def rate_vehicle(case: _Case) -> VehicleRating:
+        found = {
+            line.name: _rate_line(traffic, line, case, not no_shear, line.name in partly)
+            for line in lines
+        }
+        every = {n: tuple(replace(f, line=n) for f in found[like]) for n, like in alike.items()}
+        loading, level, _ = case
+        return VehicleRating(loading.name, level, loading.weight, every, reason)
+
     return RatingResult(
         instant,
-        ratings=tuple(
-            _rate_vehicle(bridge, traffic, case, not no_shear, reason, partly) for case in cases
-        ),
+        ratings=tuple(map(rate_vehicle, cases)),
         failures=() if reason else failures(nominal),
         capacities=capacities,
         deck_checks=tuple(checks),

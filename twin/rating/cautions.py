@@ -25,6 +25,9 @@ def assumptions(bridge: Bridge, lines: Sequence[RatedLine]) -> Iterator[str]:
             f"f'c is the mean 28-day strength of {', '.join(means)}; a rating of record takes the "
             "specified strength, from `rating.strengths`"
         )
+    if bridge.guesses:
+        names = ", ".join(f"`{guess.name}`" for guess in bridge.guesses)
+        yield f"each range is taken at its middle, or its low end for a specified strength: {names}"
     if "condition_factor" not in given:
         yield "the girders are in good condition (`rating.condition_factor` of 1)"
     if "barrier_width" not in given:

@@ -1,7 +1,8 @@
 """What a rating finds. Quantities are in SI; positions run from the first bearing."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from twin.capacity.sheet import Sheet
 
@@ -37,9 +38,28 @@ class VehicleRating:
     vehicle: str
     level: Level
     weight: float
-    governing: RatingFactor | None
-    limit_states: tuple[RatingFactor, ...] = ()
+    lines: Mapping[str, tuple[RatingFactor, ...]] = field(default_factory=dict)  # by girder line
     reason: str | None = None
+    # The same vehicle on the bridge file's twin, under each code's creep and shrinkage.
+    by_creep_model: Mapping[str, "VehicleRating"] = field(default_factory=dict)
+
+    @property
+    def limit_states(self) -> tuple[RatingFactor, ...]:
+        """The least factor of each limit state, on the first line that has it."""
+        every = [factor for factors in self.lines.values() for factor in factors]
+        states = ([f for f in every if f.limit_state == state] for state in get_args(LimitState))
+        return tuple(min(found, key=lambda f: round(f.value, 6)) for found in states if found)
+
+    @property
+    def governing(self) -> RatingFactor | None:
+        return self.least_of(self.limit_states)
+
+    def least_of(self, factors: Iterable[RatingFactor]) -> RatingFactor | None:
+        """Return the one that decides. Service III does so only at the inventory level."""
+        deciding = (
+            f for f in factors if self.level == "inventory" or f.limit_state != "Service III"
+        )
+        return None if self.reason else min(deciding, key=lambda f: f.value, default=None)
 
     @property
     def factor(self) -> float | None:
@@ -48,7 +68,7 @@ class VehicleRating:
     def of(self, limit_state: LimitState) -> RatingFactor | None:
         return next((f for f in self.limit_states if f.limit_state == limit_state), None)
 
-    def as_json(self) -> dict[str, object]:
+    def as_json(self, sheets: bool = False) -> dict[str, object]:
         return {
             "vehicle": self.vehicle,
             "level": self.level,
@@ -56,7 +76,31 @@ class VehicleRating:
             "factor": self.factor,
             "reason": self.reason,
             "governing": self.governing.as_json() if self.governing else None,
-            "limit_states": [factor.as_json() for factor in self.limit_states],
+            "limit_states": [self._state_json(factor, sheets) for factor in self.limit_states],
+            "lines": [self._line_json(name) for name in self.lines],
+            "by_creep_model": {model: one.factor for model, one in self.by_creep_model.items()},
+        }
+
+    def across_models(self, limit_state: LimitState) -> dict[str, float]:
+        """Return a limit state's factor under each creep model."""
+        found = {model: one.of(limit_state) for model, one in self.by_creep_model.items()}
+        return {model: factor.value for model, factor in found.items() if factor}
+
+    def _state_json(self, factor: RatingFactor, sheets: bool) -> dict[str, object]:
+        document = factor.as_json() | {"by_creep_model": self.across_models(factor.limit_state)}
+        if sheets:
+            document["sheets"] = [
+                {"title": one.title, "steps": [s._asdict() for s in one.steps], "notes": one.notes}
+                for one in factor.sheets
+            ]
+        return document
+
+    def _line_json(self, name: str) -> dict[str, object]:
+        least = self.least_of(self.lines[name])
+        return {
+            "line": name,
+            "factor": least.value if least else None,
+            "limit_states": [factor.as_json() for factor in self.lines[name]],
         }
 
 
@@ -140,8 +184,8 @@ class RatingResult:
     def first_failure(self) -> Failure | None:
         return self.failures[0] if self.failures else None
 
-    def as_json(self) -> dict[str, object]:
-        """The factors, without the calculation sheets."""
+    def as_json(self, sheets: bool = False) -> dict[str, object]:
+        """Return the factors and, with `sheets`, each limit state's calculations in SI."""
         first = self.first_failure
         return {
             "inventory": self.inventory,
@@ -149,7 +193,7 @@ class RatingResult:
             "service_iii": self.service_iii.value if self.service_iii else None,
             "reason": self.reason,
             "first_failure": first.mode if first else None,
-            "vehicles": [rating.as_json() for rating in self.ratings],
+            "vehicles": [rating.as_json(sheets) for rating in self.ratings],
             "deck_checks": [
                 {"check": one.check, "line": one.line, "x_m": one.x, "ratio": one.ratio}
                 for one in self.deck_checks

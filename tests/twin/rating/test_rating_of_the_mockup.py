@@ -11,7 +11,7 @@ from twin.bridge.cracks import Crack
 from twin.bridge.rating import Rating
 from twin.errors import InputError
 from twin.line.states import predict
-from twin.rating import rate, under_point_load
+from twin.rating import DiagnosticTest, rate, under_point_load
 from twin.units import DAY, FOOT, INCH, KIP, KSI
 
 NOW = mockup().completed + 120 * DAY
@@ -153,9 +153,48 @@ def test_a_line_with_its_own_stirrups_is_rated_too():
     assert (found.line, found.value) == ("G2", pytest.approx(sound().inventory, rel=1e-4))
 
 
-def test_a_measured_distribution_factor_replaces_the_codes():
-    result = rate(mockup(), NOW, distribution={"G1": 0.65, "G2": 0.65})
-    assert flexure(result).value == pytest.approx(flexure(sound()).value * 0.75 / 0.65)
+@pytest.mark.parametrize(
+    ("test", "share"),
+    [
+        (None, 0),
+        (DiagnosticTest(0.3, extrapolates=True), 0),
+        (DiagnosticTest(0.6), 0),
+        (DiagnosticTest(0.6, extrapolates=True), 0.8),
+        (DiagnosticTest(0.8), 0.5),
+        (DiagnosticTest(0.8, extrapolates=True), 1),
+    ],
+)
+def test_a_measured_distribution_raises_a_factor_as_far_as_its_test_supports(test, share):
+    result = rate(mockup(), NOW, distribution={"G1": 0.65, "G2": 0.65}, test=test)
+    gain = 1 + share * (0.75 / 0.65 - 1)
+    assert flexure(result).value == pytest.approx(flexure(sound()).value * gain)
+    assert any("than the Manual allows" in warning for warning in result.warnings) == (share < 1)
+
+
+def test_a_measured_distribution_lowers_a_factor_in_full():
+    result = rate(mockup(), NOW, distribution={"G2": 0.9})
+    assert flexure(result).line == "G2"
+    assert flexure(result).value == pytest.approx(flexure(sound()).value * 0.75 / 0.9)
+
+
+def test_a_calibration_raises_no_factor():
+    strong = rate(mockup(), NOW, Ensemble({Factor("prestress", "strands"): 1.1}))
+    for found, from_file in zip(strong.ratings, sound().ratings, strict=True):
+        assert all(f.value <= from_file.of(f.limit_state).value for f in found.limit_states)
+    assert strong.service_iii.value == sound().service_iii.value
+    assert any("calibrated twin would raise" in warning for warning in strong.warnings)
+
+
+def test_the_factors_by_creep_model_are_those_of_a_file_that_names_it():
+    """The file's own moduli differ a little from one code to the next, which is left out."""
+    document = mockup_document() | {"sensors": []}
+    for concrete in document["concrete"].values():
+        concrete["model"] = "aci-209"
+    named = rate(parse_bridge(document), NOW).service_iii.value
+    found = rate(mockup(), NOW, creep_models=True).ratings[0].across_models("Service III")
+    assert found[mockup().concrete["girder"].model] == sound().service_iii.value
+    assert found["aci-209"] == pytest.approx(named, rel=0.02)
+    assert len(set(found.values())) == 5
 
 
 def test_a_measured_factor_below_an_equal_share_is_not_believed():
