@@ -20,6 +20,7 @@ from spanwatch._results import (
     State,
     Status,
     WhatIf,
+    WhatNext,
 )
 from spanwatch._site import Site
 from twin.errors import InputError, SpanwatchError
@@ -40,6 +41,7 @@ __all__ = [
     "State",
     "Status",
     "WhatIf",
+    "WhatNext",
     "__version__",
     "load_bridge",
     "predict",

@@ -16,11 +16,12 @@ if TYPE_CHECKING:
     from connectors.store.raw.tally import Tally
     from flows.ingest.logger_files import Imported
     from flows.monitor.backtesting import Backtested
+    from flows.monitor.measuring_next import Advice
     from flows.monitor.planning import Comparison
     from flows.orchestration.batches import Outcome
-    from twin.analysis.factors import Ensemble
     from twin.analysis.section_state import State
     from twin.bridge import Bridge, MonitoredBridge
+    from twin.calibration.calibration import Calibration
     from twin.prediction.question import Question
     from twin.rating import RatingResult, VehicleRating
 
@@ -60,11 +61,24 @@ def predict(
     from twin.prediction.question import Question, read_stations, read_times
 
     instants, places = read_times(bridge, times), read_stations(bridge, stations)
-    ensemble, doubts = _calibrated(calibrated_in, bridge) if calibrated_in else (None, [])
+    calibration, doubts = _calibrated(calibrated_in, bridge) if calibrated_in else (None, [])
+    ensemble = calibration.ensemble if calibration else None
+    found = states.predict(bridge, instants, places, line, ensemble)
+    if calibration and calibration.likeliest.effect_means.any():
+        from twin.calibration.outlook import with_effects
+
+        found = with_effects(bridge, calibration, found)
+        doubts.append(
+            "only the states hold what the evidence says of guesses, unseen loss and an offset of "
+            "stress; further tables and plots have the calibrated materials alone"
+        )
+    elif bridge.guesses:
+        names = ", ".join(guess.name for guess in bridge.guesses)
+        doubts.append(f"this rests on guesses, each at the middle of its range: {names}")
     return Predicted(
         Question(bridge, instants, places, line, ensemble, warming),
         "calibrated" if ensemble and not ensemble.is_nominal else "model",
-        states.predict(bridge, instants, places, line, ensemble),
+        found,
         [*model_warnings(bridge), *doubts],
     )
 
@@ -97,7 +111,13 @@ def rate(bridge: Bridge, at: str | None, vehicle: str | None, calibrated_in: Sit
             f'{bridge.id} has no vehicle "{vehicle}"; {choices(vehicle, names)}. '
             "Others are given as [[rating.vehicles]]"
         )
-    ensemble, doubts = _calibrated(calibrated_in, bridge, "rating") if calibrated_in else (None, [])
+    found, doubts = _calibrated(calibrated_in, bridge, "rating") if calibrated_in else (None, [])
+    ensemble = found.ensemble if found else None
+    if found and found.likeliest.effect_means.any():
+        doubts.append(
+            "this rating has the calibrated materials alone, without what the evidence says of "
+            "guesses, unseen loss and an offset of stress"
+        )
     cracks = []
     if calibrated_in:
         with calibrated_in.store.read() as connection:
@@ -111,24 +131,26 @@ def rate(bridge: Bridge, at: str | None, vehicle: str | None, calibrated_in: Sit
     )
 
 
-def _calibrated(site: Site, bridge: Bridge, what: str = "prediction") -> tuple[Ensemble, list[str]]:
+def _calibrated(
+    site: Site, bridge: Bridge, what: str = "prediction"
+) -> tuple[Calibration, list[str]]:
     """With warnings: calibration changes the materials, and knows of no damage."""
     from flows.alerts.status import current_assessment
-    from flows.monitor.calibrations import calibrated_ensemble
+    from flows.monitor.calibrations import calibration_of
 
     site.bridge_file(bridge.id)  # refuses a bridge that the site does not monitor
-    ensemble, latest = calibrated_ensemble(site, bridge), current_assessment(site.store, bridge.id)
+    calibration, latest = calibration_of(site, bridge), current_assessment(site.store, bridge.id)
     warnings = [
         f"{check.check} at {check.location} is {check.status}, and this {what} allows for "
         "no damage beyond what the bridge file records"
         for check in (latest.checks if latest else ())
         if check.check in _SHOW_DAMAGE and check.status in ("warning", "critical")
     ]
-    if ensemble.is_nominal:
+    if calibration.ensemble.is_nominal:
         warnings.append(
             "the site has no readings to calibrate on, so this is the bridge file alone"
         )
-    return ensemble, warnings
+    return calibration, warnings
 
 
 def monitor(
@@ -203,6 +225,16 @@ def what_if(
         tendons=tendons,
     )
     return compare(site, bridge, proposal, now)
+
+
+def what_next(site: Site, bridge_id: str, as_of: str | None) -> Advice:
+    """A time without a zone is the bridge's own."""
+    from flows.monitor.measuring_next import advise
+    from twin.bridge import require_twin
+    from twin.times import parse_instant
+
+    bridge = require_twin(site.bridge(bridge_id))
+    return advise(site, bridge, None if as_of is None else parse_instant(as_of, bridge.zone))
 
 
 def import_document(results: Sequence[Imported]) -> dict[str, Any]:

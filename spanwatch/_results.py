@@ -225,6 +225,36 @@ class LeastRestressing(TypedDict):
     greatest_force_kn: float
 
 
+class NextStep(TypedDict):
+    """A measurement, or with the `kind` "guess" a range to settle, whose key is `where`."""
+
+    kind: str
+    where: str
+    line: str | None
+    x_m: float | None
+    height_m: float | None
+    tendon: str | None
+    concrete: str | None
+    good_to: str | None  # the standard deviation assumed, as a bridge file would write it
+    width_mpa: float  # of the 90% interval afterwards
+    narrowing_mpa: float
+
+
+class WhatNext(TypedDict):
+    """The governing joint as it is known, and the steps from the most to the least use."""
+
+    bridge: str
+    as_of: str
+    basis: Literal["model", "calibrated"]
+    warnings: list[str]
+    joint: str
+    limit_mpa: float
+    value_mpa: float
+    low_mpa: float
+    high_mpa: float
+    steps: list[NextStep]
+
+
 class WhatIf(TypedDict):
     bridge: str
     as_of: str

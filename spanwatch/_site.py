@@ -30,6 +30,7 @@ from spanwatch._results import (
     Reanalysis,
     Status,
     WhatIf,
+    WhatNext,
 )
 from twin.errors import InputError
 
@@ -212,6 +213,15 @@ class Site:
         with self._opened() as site:
             found = _operations.what_if(site, bridge, path, _text(at), force, names, _text(as_of))
         return cast(WhatIf, plain(found.as_json()))
+
+    def what_next(self, bridge: str, *, as_of: Time | None = None) -> WhatNext:
+        """Measurements and guesses, by how far each would narrow the governing joint's interval.
+
+        It changes nothing in the store.
+        """
+        with self._opened() as site:
+            found = _operations.what_next(site, bridge, _text(as_of))
+        return cast(WhatNext, plain(found.as_json()))
 
     def status(self, bridge: str) -> Status:
         """The latest run's results. Nothing is `ok` that a run no longer vouches for."""

@@ -10,6 +10,7 @@ from flows.monitor.archive import StoreArchive
 from flows.site import Site
 from twin.analysis.factors import Ensemble
 from twin.bridge import Bridge
+from twin.calibration.calibration import Calibration
 from twin.calibration.review import Review
 
 _LEASE_WAIT_S = 300
@@ -23,11 +24,12 @@ def bridge_lease(site: Site, bridge_id: str) -> Iterator[Lease]:
 
 
 def calibrated_ensemble(site: Site, bridge: Bridge, as_of: float | None = None) -> Ensemble:
-    """The most probable properties, from the gauges and the load tests up to `as_of`.
+    """Return the most probable properties, which without evidence are the bridge file's own."""
+    return calibration_of(site, bridge, as_of).ensemble
 
-    By default that is the time of the latest monitoring run, or now. Without evidence they are
-    the bridge file's own.
-    """
+
+def calibration_of(site: Site, bridge: Bridge, as_of: float | None = None) -> Calibration:
+    """Return that of the evidence up to `as_of`: by default the latest run's time, or now."""
     if as_of is None:
         with site.store.read() as connection:
             kept = results.latest(connection, bridge.id, "assessment")
@@ -35,4 +37,4 @@ def calibrated_ensemble(site: Site, bridge: Bridge, as_of: float | None = None) 
     with bridge_lease(site, bridge.id):
         review = StoreArchive(site, bridge, as_of).screening
     assert isinstance(review, Review)
-    return review.calibration.ensemble
+    return review.calibration

@@ -95,12 +95,21 @@ class Calibration:
 
     def draws(self, pairs: int) -> Ensemble:
         """Sets from the posterior, the same each time, in pairs that mirror each other."""
-        # Each factor has its own stream, so that adding one leaves the others' draws as they were.
-        seeds = (zlib.crc32(" of ".join(factor).encode()) for factor in self.parameters.factors)
+        return self.parameters.ensemble(self._drawn(pairs)[:, : len(self.point)])
+
+    def effect_draws(self, pairs: int) -> Floats:
+        """Return the effects that go with `draws`, with the axes (sets, effects)."""
+        return self._drawn(pairs)[:, len(self.point) :]
+
+    def _drawn(self, pairs: int) -> Floats:
+        posterior = self.likeliest
+        names = [*map(" of ".join, self.parameters.factors), *map(repr, posterior.effects)]
+        # Each has its own stream, so that adding one leaves the others' draws as they were.
+        seeds = (zlib.crc32(name.encode()) for name in names)
         columns = [np.random.default_rng(seed).standard_normal(pairs) for seed in seeds]
-        normal = np.reshape(columns, (len(self.point), pairs)).T
-        offsets = normal @ np.linalg.cholesky(self.covariance).T
-        return self.parameters.ensemble(self.point + np.vstack([offsets, -offsets]))
+        normal = np.reshape(columns, (len(names), pairs)).T
+        offsets = normal @ np.linalg.cholesky(posterior.covariance).T
+        return np.asarray(posterior.mean + np.vstack([offsets, -offsets]))
 
     @property
     def informed(self) -> bool:
@@ -118,6 +127,12 @@ class Calibration:
     @property
     def last_reading(self) -> float | None:
         return max((float(gauge.times[-1]) for gauge in self.gauges), default=None)
+
+    @property
+    def last_evidence(self) -> float:
+        """The time of the last reading or measurement of stress, from which a forecast runs."""
+        stresses = (m.at for m in self.measurements if m.used and m.kind == "concrete-stress")
+        return max([self.last_reading or -np.inf, *stresses])
 
     @property
     def doubt(self) -> str | None:

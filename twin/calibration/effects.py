@@ -76,7 +76,7 @@ class Responses:
         self._kept: dict[object, Mapping[str, Series]] = {}
 
     def slopes(
-        self, effects: Sequence[Effect], name: str, times: Floats, per_deck_stress: ArrayLike
+        self, effects: Sequence[Effect], name: str, times: Floats, per_deck_stress: Floats | float
     ) -> list[Floats]:
         """Return the change for one standard deviation of each effect, by time.
 
@@ -85,7 +85,7 @@ class Responses:
         return [np.nan_to_num(self._slope(e, name, times, per_deck_stress)) for e in effects]
 
     def _slope(
-        self, effect: Effect, name: str, times: Floats, per_deck_stress: ArrayLike
+        self, effect: Effect, name: str, times: Floats, per_deck_stress: Floats | float
     ) -> Floats:
         def read(label: object, bridge: Callable[[], Bridge], at: Floats = times) -> Floats:
             if label not in self._kept:
@@ -105,7 +105,7 @@ class Responses:
         guess = next((each for each in self._bridge.guesses if (each.name,) == effect.of), None)
         if guess is None:
             offset = effect.size if effect.kind == "stress offset" else 0.0
-            return np.full_like(middle, offset) * per_deck_stress
+            return np.asarray(np.full_like(middle, offset) * per_deck_stress)
         low = read((guess.name, "low"), lambda: with_values(self._bridge, guess.at_low))
         high = read((guess.name, "high"), lambda: with_values(self._bridge, guess.at_high))
         low, high = (np.where(np.isnan(end), middle, end) for end in (low, high))

@@ -50,24 +50,29 @@ class Inference:
         self.model, self.probed = ProbedModel(bridge, probes), ProbedEffects(bridge, probes)
         self._probes = probes
 
-    def fitted(self, observed: Sequence[Observations], start: Floats | None) -> Inferred:
-        """Return the fit with the guesses free, and any offset from before the record."""
-        first = min((float(each.times[0]) for each in observed), default=None)
+    def fitted(
+        self, read: Sequence[Observations], direct: Sequence[Observations], start: Floats | None
+    ) -> Inferred:
+        """Return the fit with the guesses free, and any offset from before the gauges."""
+        first = min((float(each.times[0]) for each in read), default=None)
         effects = (*guess_effects(self._bridge), *unwatched_offset(self._bridge, first))
-        return self._with(observed, effects, start)
+        return self._with([*read, *direct], effects, start)
 
     def concluded(
-        self, inferred: Inferred, losses: Sequence[Effect]
+        self, inferred: Inferred, losses: Sequence[Effect], direct: Sequence[Observations]
     ) -> tuple[Inferred, Posterior | None]:
         """Return the fit with what the evidence proves, of the `losses` and a gross offset.
 
-        If the losses are not proved, the posterior that allows them comes second.
+        If the losses are not proved, the posterior that allows them comes second. Proof needs
+        `direct` evidence of force or stress: to gauges, an error of the model can look like a loss.
         """
         offset = gross_offset(inferred.observed)
+        provable = any(each.probe.subject in ("tendon", "deck stress") for each in direct)
         while True:
             lost, for_loss = self._widened(inferred, losses)
             for_offset = self._widened(inferred, offset)[1]
-            if sum(lost.shares_lost().values()) > 0 and for_loss > max(for_offset, _PROOF):
+            is_a_loss = sum(lost.shares_lost().values()) > 0
+            if provable and is_a_loss and for_loss > max(for_offset, _PROOF):
                 proved, losses = losses, []
             elif for_offset > _PROOF:
                 proved, offset = offset, []

@@ -1,7 +1,7 @@
 """The joints' precompression as a linear function of all that a calibration leaves unknown."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from twin.analysis.assembly import distinct_lines
+from twin.analysis.assembly import build_member, distinct_lines
 from twin.analysis.factors import Ensemble
 from twin.analysis.history import History
 from twin.analysis.parameters import value_and_slopes
@@ -45,6 +45,14 @@ class Faces:
                 for height in history.faces("deck")
             ]
         )
+
+    @classmethod
+    def full(cls, bridge: Bridge, ensemble: Ensemble) -> "Faces":
+        """Return them from the full analysis."""
+        joints = [joint.x for joint in bridge.joints]
+        lines = dict.fromkeys(distinct_lines(bridge).values())
+        members = (build_member(bridge, line, joints) for line in lines)
+        return cls.of([analyse(each, horizon(bridge), ensemble) for each in members], len(joints))
 
     @classmethod
     def coarse(cls, bridge: Bridge, ensemble: Ensemble | None = None) -> "Faces":
@@ -86,11 +94,13 @@ class LinearJoints:
     values: Floats  # at that point, with no effect
     slopes: Floats
     model_variance: Floats
+    forecast_variance: Floats
 
     @classmethod
     def of(cls, bridge: Bridge, calibration: Calibration, estimates: Faces) -> "LinearJoints":
         """`estimates` are from the full analysis with the most probable parameters."""
-        times = np.unique(np.concatenate([dense_times(c.timeline) for c in estimates.curves]))
+        knots = [dense_times(curve.timeline) for curve in estimates.curves]
+        times = np.unique(np.concatenate([*knots, calibration.widest.knots]))
         times = np.append(
             bridge.completed, times[(times > bridge.completed) & (times < horizon(bridge))]
         )
@@ -101,25 +111,23 @@ class LinearJoints:
         slopes = np.concatenate(
             [value_and_slopes(around.at(times))[1], *(each[..., None] for each in of_effects)], -1
         )
-        now = min(int(np.searchsorted(times, calibration.last_reading or -np.inf)), len(times) - 1)
+        now = min(int(np.searchsorted(times, calibration.last_evidence)), len(times) - 1)
         # A repair that restores the stress mends no error, so its own step is left out.
         steps = np.diff(values, axis=0, prepend=values[:1])
         at_repairs = steps * np.isin(times, bridge.repair_times)[:, None, None]
         gradual = values - np.cumsum(at_repairs, axis=0)
         unseen = (gradual - gradual[now]) * (times > times[now])[:, None, None]
         moved = np.maximum.accumulate(np.abs(gradual - gradual[0]), axis=0)
-        variance = (_ERROR_OF_LOSS * moved) ** 2 + (_ERROR_OF_FORECAST * unseen) ** 2
-        return cls(times, calibration.point, values, slopes, variance + _ERROR_FLOOR**2)
+        variance = (_ERROR_OF_LOSS * moved) ** 2 + _ERROR_FLOOR**2
+        forecast = (_ERROR_OF_FORECAST * unseen) ** 2
+        return cls(times, calibration.point, values, slopes, variance, forecast)
 
     def at(self, instant: float) -> "LinearJoints":
         """Return the same for one instant."""
         weights = [np.interp(instant, self.times, unit) for unit in np.eye(len(self.times))]
-        values, slopes, variance = (
-            np.tensordot(weights, each, 1)[None]
-            for each in (self.values, self.slopes, self.model_variance)
-        )
-        times = np.array([instant])
-        return replace(self, times=times, values=values, slopes=slopes, model_variance=variance)
+        series = self.values, self.slopes, self.model_variance, self.forecast_variance
+        then = (np.tensordot(weights, each, 1)[None] for each in series)
+        return LinearJoints(np.array([instant]), self.point, *then)
 
     def band(self, likeliest: Posterior, widest: Posterior) -> Band:
         """Return the band of `likeliest`, with its lower end as far down as `widest` reaches.
@@ -135,8 +143,8 @@ class LinearJoints:
         count = len(posterior.mean)
         slopes = self.slopes[..., :count]
         value = self.values + slopes @ (posterior.mean - self._origin[:count])
-        variance = np.sum(slopes @ posterior.covariance * slopes, axis=-1) + self.model_variance
-        reach = Z_90 * np.sqrt(variance)
+        variance = np.sum(slopes @ posterior.covariance * slopes, axis=-1)
+        reach = Z_90 * np.sqrt(variance + self.model_variance + self.forecast_variance)
         return Band(value, value - reach, value + reach)
 
     @cached_property

@@ -1,6 +1,6 @@
 """The calibrated twin from construction onward: its joints, with intervals, and its stresses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -53,6 +53,7 @@ class JointOutlook:
     probability: Floats  # of being at or below the limit
     sways: tuple[Sway, ...] = ()  # of the guesses that move it
     unseen_losses: dict[str, float] | None = None  # by tendon: the shares that the estimate holds
+    low_if_sound: Floats | None = None  # where `low` allows for an unseen loss: without that
 
     def at(self, instant: float) -> tuple[float, float, float]:
         series = (self.value, self.low, self.high)
@@ -146,6 +147,7 @@ def _joints(
         for guess in bridge.guesses
         if Effect("guess", (guess.name,)) in calibration.likeliest.effects
     }
+    if_sound = linear.band(calibration.likeliest, calibration.likeliest).least()[1]
     lost = calibration.likeliest.shares_lost() or None
     for index, (joint, limit) in enumerate(zip(bridge.joints, limits, strict=True)):
         value, low, high, probability = figures[..., index]
@@ -155,7 +157,16 @@ def _joints(
             if np.abs(ends[:, 0, :, index] - value).max() > _LEAST_SWAY
         )
         yield JointOutlook(
-            joint.id, limit, linear.times, value, low, high, probability, sways, lost
+            joint.id,
+            limit,
+            linear.times,
+            value,
+            low,
+            high,
+            probability,
+            sways,
+            lost,
+            if_sound[:, index] if calibration.with_losses else None,
         )
 
 
@@ -173,18 +184,38 @@ class _Section:
         return np.array([[[getattr(state, name) for name in _FIGURES] for state in states]], float)
 
     def outlook(self, posterior: Posterior, responses: Responses) -> SectionOutlook:
-        times = dense_times(self.history.timeline)
-        figures = self.at(times)[0]
-        for effect, mean in zip(posterior.effects, posterior.effect_means, strict=True):
-            if mean:
-                name = repr((self.line, self.x))
-                figures += mean * responses.slopes([effect], name, times, _PER_DECK_STRESS)[0]
+        times = np.union1d(dense_times(self.history.timeline), posterior.knots)
+        figures = self.at(times)[0] + _shifts(posterior, responses, (self.line, self.x), times)
         by_name = dict(zip(_FIGURES, figures.T, strict=True))
         return SectionOutlook(self.line, self.x, times, by_name)
 
 
+def with_effects(bridge: Bridge, calibration: Calibration, states: Sequence[State]) -> list[State]:
+    """Return states that were found with the calibrated materials, plus the effects' estimates."""
+    places = sorted({(state.line, state.x) for state in states})
+    responses, moved = Responses(bridge, lambda each: _coarse_sections(each, places)), []
+    for state in states:
+        place, times = (state.line, state.x), np.array([state.at])
+        shifts = _shifts(calibration.likeliest, responses, place, times)[0].tolist()
+        figures = (getattr(state, name) for name in _FIGURES)
+        pairs = zip(figures, shifts, strict=True)
+        moved.append(State(state.at, *place, *(None if a is None else a + b for a, b in pairs)))
+    return moved
+
+
+def _shifts(
+    posterior: Posterior, responses: Responses, place: tuple[str, float], times: Floats
+) -> Floats:
+    """What the effects add to a section, with the axes (times, figures)."""
+    total = np.zeros((len(times), len(_FIGURES)))
+    for effect, mean in zip(posterior.effects, posterior.effect_means, strict=True):
+        if mean:
+            total += mean * responses.slopes([effect], repr(place), times, _PER_DECK_STRESS)[0]
+    return total
+
+
 def _coarse_sections(bridge: Bridge, places: list[tuple[str, float]]) -> dict[str, _Section]:
-    sections = {}
+    sections: dict[str, _Section] = {}
     for line in {line for line, _ in places}:
         stations = [x for on, x in places if on == line]
         history = analyse(coarse_member(bridge, line, stations), horizon(bridge), None, SLOPE_STEPS)

@@ -35,6 +35,12 @@ class Posterior:
     def effect_means(self) -> Floats:
         return self.mean[len(self.mean) - len(self.effects) :]
 
+    @property
+    def knots(self) -> Floats:
+        """The times at which a loss begins or ends, which the steps of an analysis pass over."""
+        losses = (effect for effect in self.effects if effect.kind == "unseen loss")
+        return np.unique([instant for loss in losses for instant in (loss.start, loss.end)])
+
     def index(self, effect: Effect) -> int:
         """Return the effect's place among the unknowns."""
         return len(self.mean) - len(self.effects) + self.effects.index(effect)

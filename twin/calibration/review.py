@@ -97,12 +97,12 @@ def review(
     start: Floats | None = None
     while True:
         read = list(gauge_observations(bridge, evidence, normals, prior, thermal, stages, breaks))
-        observed = [*read, *further, *direct.observations()]
-        undamaged = inference.fitted(observed, start)
+        others = [*further, *direct.observations()]
+        undamaged = inference.fitted(read, others, start)
         lost = load_cells.unrepaired(bridge, force_changes, record.end)
         losses = list(unseen_losses(bridge, read, lost, record.end))
-        inferred, with_losses = inference.concluded(undamaged, losses)
-        if direct.needs_another_fit(observed, inferred.fit):
+        inferred, with_losses = inference.concluded(undamaged, losses, others)
+        if direct.needs_another_fit(inferred.observed, inferred.fit):
             start = None
             continue
         start, of_gauges = undamaged.fit.point, undamaged.fit.of_first(len(read))

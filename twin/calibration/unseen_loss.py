@@ -32,10 +32,11 @@ def unseen_losses(
     together: dict[tuple[bool, float], list[str]] = defaultdict(list)
     for tendon in bridge.tendons:
         start = max(tendon.stressed, bridge.completed)
-        if tendon.is_grouted(now if read else np.inf):
+        if tendon.is_grouted(now if read else np.inf) or tendon.is_removed(now):
             continue
         cells = [cell for cell in bridge.sensors_of(TendonCell) if cell.tendon == tendon.id]
         end = start + _BEFORE_IN_FULL_AFTER if first is None else first
+        end = min(end, tendon.removed or np.inf)
         if all(map(is_relative, cells)) and end - start >= YEAR:
             size = _BEFORE_THE_RECORD * min((end - start) / _BEFORE_IN_FULL_AFTER, 1) ** 0.5
             yield Effect("unseen loss", (tendon.id,), size, start, end)

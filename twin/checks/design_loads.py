@@ -1,14 +1,19 @@
 """What the design loads would do to the calibrated twin. No such load need ever have come."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from twin.analysis.elastic import Profile
 from twin.analysis.temperature import measured_profile
+from twin.arrays import Floats
 from twin.bridge import Bridge
 from twin.bridge.sensors import SectionThermometer
 from twin.calibration.calibration import Calibration
+from twin.calibration.effects import ProbedEffects
+from twin.calibration.probes import Probe
 from twin.checks.result import Basis, CheckResult
 from twin.checks.service import service_checks
 from twin.health.evidence import Evidence
@@ -28,15 +33,24 @@ def design_load_checks(
         for name, concrete in bridge.concrete.items()
     }
     bridge, draws = bridge.model_copy(update={"concrete": concretes}), calibration.draws(_PAIRS)
-    checks = service_checks(bridge, instant, draws, basis)
+    added = partial(_of_effects, bridge, calibration, instant) if calibration.with_effects else None
+    checks = service_checks(bridge, instant, draws, basis, added=added)
     if bridge.joints and (profile := _steepest_profiles(bridge, recent)):
-        measured = service_checks(bridge, instant, draws, basis, profile)
+        measured = service_checks(bridge, instant, draws, basis, profile, added)
         checks += [
             replace(check, check="joint-stress-measured-gradient")
             for check in measured
             if check.check == "joint-stress"
         ]
     return tuple(checks)
+
+
+def _of_effects(
+    bridge: Bridge, calibration: Calibration, instant: float, fibres: Sequence[Probe]
+) -> Floats:
+    probed, effects = ProbedEffects(bridge, fibres), calibration.likeliest.effects
+    slopes = np.vstack([probed.slopes(effects, each.id, np.array([instant])) for each in fibres])
+    return calibration.effect_draws(_PAIRS) @ slopes.T
 
 
 def _steepest_profiles(bridge: Bridge, recent: Record) -> Profile | None:

@@ -9,9 +9,7 @@ import numpy as np
 from twin.bridge import Bridge
 from twin.calibration.outlook import JointOutlook, Sway
 from twin.checks.result import RANK, Status
-from twin.units import PSI
 
-_WORTH_NAMING = 5 * PSI  # between the ends of a range
 _MOST_NAMED = 3
 
 
@@ -43,9 +41,7 @@ def reliance(
             differing[sway.guess] = (
                 f"{lower} with {sway.guess} toward {first}, {upper} toward {last}"
             )
-    named = [s.guess for s in sways if s.guess in differing or spread[s.guess] >= _WORTH_NAMING]
-    if not named:
-        return Reliance()
+    named = [sway.guess for sway in sways]
     sizes = [f"{name} (worth {show(spread[name])})" for name in named]
     sentences = f" It rests on guesses: {_first_few(sizes, ', ')}."
     if differing:

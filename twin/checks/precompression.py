@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import isnan
 
+import numpy as np
+
 from twin.bridge import Bridge
 from twin.calibration.outlook import JointOutlook
 from twin.checks.guesses import reliance
@@ -61,7 +63,7 @@ def precompression_check(
     if status != "critical":
         reason += f" {forecast_sentence(bridge, joint, as_of)}"
     guessed = reliance(bridge, joint, as_of, status_of)
-    reason += guessed.sentences + _unseen_loss_sentence(joint)
+    reason += guessed.sentences + _unseen_loss_sentence(bridge, joint, as_of)
     if lacking:
         reason += f" This is not confirmed: {lacking}."
     return CheckResult(
@@ -82,7 +84,14 @@ def precompression_check(
     )
 
 
-def _unseen_loss_sentence(joint: JointOutlook) -> str:
+def _unseen_loss_sentence(bridge: Bridge, joint: JointOutlook, as_of: float) -> str:
+    if joint.low_if_sound is not None:
+        if_sound = float(np.interp(as_of, joint.times, joint.low_if_sound))
+        if if_sound - joint.at(as_of)[1] > _HYSTERESIS:
+            return (
+                " The interval allows for a slow loss of force that no load cell would show; "
+                f"with none, it would begin at {bridge.display['concrete_stress'](if_sound)}."
+            )
     shares = (joint.unseen_losses or {}).items()
     lost = [f"{share:.0%} in {tendon}" for tendon, share in shares if share >= _LEAST_LOSS]
     if not lost:

@@ -1,7 +1,7 @@
 """Stresses in girders, deck and joints under permanent loads, HL-93 and a temperature gradient."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +12,7 @@ from twin.analysis.factors import Ensemble
 from twin.analysis.stepping import analyse
 from twin.arrays import Floats
 from twin.bridge import Bridge
+from twin.calibration.probes import Probe, Subject
 from twin.checks.result import Basis, CheckResult, Status
 from twin.checks.service_limits import JOINT_RULE, Rule, rules_of
 from twin.line.girder_line import GirderLine, envelope_of
@@ -25,6 +26,8 @@ _ADVICE = {
     "girder-tension": "Look for flexural cracks there, and review the rating.",
     "deck-tension": "Look for transverse cracks in the deck there.",
 }
+# From fibres, to what each set of an ensemble adds to their sustained stress (Pa): (sets, fibres).
+AddedStress = Callable[[Sequence[Probe]], Floats]
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,11 @@ class _Finding:
         return self.sustained + self.traffic + self.temperature
 
     @property
+    def probe(self) -> Probe:
+        subject: Subject = "deck stress" if self.rule.role == "deck" else "girder stress"
+        return Probe(f"{self.rule.check} {self.location}", self.line, self.x, subject, self.height)
+
+    @property
     def excess(self) -> float:
         return self.rule.sense * (self.stress - self.rule.limit)
 
@@ -57,6 +65,7 @@ def service_checks(
     ensemble: Ensemble | None = None,
     basis: Basis = "model",
     profile: Profile | None = None,
+    added: AddedStress | None = None,
 ) -> list[CheckResult]:
     """In MPa, tension positive, for each span and joint on its worst line. None before completion.
 
@@ -74,7 +83,15 @@ def service_checks(
             if key not in worst or found.excess > worst[key].excess + 1e-3:
                 worst[key] = found
     findings = list(worst.values())
-    spreads = _spreads(bridge, instant, findings, ensemble)
+    scatter: dict[_Finding, Floats] = {}
+    if added and findings:
+        by_set = added([found.probe for found in findings]).T
+        scatter = {
+            replace(found, sustained=found.sustained + float(sets.mean())): sets - sets.mean()
+            for found, sets in zip(findings, by_set, strict=True)
+        }
+        findings = list(scatter)
+    spreads = _spreads(bridge, instant, findings, ensemble, scatter)
     return [_result(bridge, f, spreads.get(f), basis, profile is not None) for f in findings]
 
 
@@ -122,7 +139,11 @@ def _subjects(line: GirderLine) -> Iterator[tuple[Rule, str, list[int]]]:
 
 
 def _spreads(
-    bridge: Bridge, instant: float, findings: list[_Finding], ensemble: Ensemble | None
+    bridge: Bridge,
+    instant: float,
+    findings: list[_Finding],
+    ensemble: Ensemble | None,
+    scatter: dict[_Finding, Floats],
 ) -> dict[_Finding, Floats]:
     """The 5th and 95th percentile of each finding's stress.
 
@@ -142,7 +163,7 @@ def _spreads(
             for role in {found.rule.role for found in here}
         }
         for found, at in zip(here, station, strict=True):
-            stress = faces[found.rule.role][found.face][:, at]
+            stress = faces[found.rule.role][found.face][:, at] + scatter.get(found, 0.0)
             spreads[found] = found.stress + np.percentile(stress, [5, 95]) - np.median(stress)
     return spreads
 
