@@ -97,8 +97,9 @@ def _twin_state(
     elif not lacking and not any(
         health[gauge.id].health in ("ok", "wire-failed") for gauge in gauges
     ):
-        lacking = "no sound strain gauge or unbonded tendon's load cell is reporting"
         vouched = vouched_joints(bridge, archive.as_of)
+        if not vouched or len(vouched) < len(bridge.joints):
+            lacking = "no sound strain gauge or unbonded tendon's load cell is reporting"
 
     @cache
     def outlook() -> Outlook:
