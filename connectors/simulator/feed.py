@@ -56,15 +56,15 @@ class Feed:
         """`quiet` gauges do not wander as real ones do, lag the air or have long `outages`."""
         self.bridge, self.scenario, self._seed = bridge, scenario or Scenario(), seed
         self._chance = chance = Chance(seed)
-        self._weather = Weather(bridge, chance.of("weather"), lagging=not quiet)
+        self.weather = Weather(bridge, chance.of("weather"), lagging=not quiet)
         watched = (first_reading(bridge), self.scenario.at)
         self.outages = Outages(chance.of("outage"), outages and not quiet, watched)
-        structure = None
+        self.structure: Structure | None = None
         self._traffic: Traffic | None = None
         if isinstance(bridge, Bridge):
-            structure = Structure(self.truth, self.scenario, self._weather, chance)
+            self.structure = Structure(self.truth, self.scenario, self.weather, chance)
             self._traffic = Traffic(self.truth, self.scenario, chance.of("traffic"))
-        self._gauges = Gauges(bridge, self.scenario, self._weather, structure, chance, quiet)
+        self._gauges = Gauges(bridge, self.scenario, self.weather, self.structure, chance, quiet)
         manners = self._gauges.manners
         self._decimals = {s.id: decimals(s, manners[s.id].noise) for s in bridge.sensors}
 
@@ -89,7 +89,7 @@ class Feed:
 
     def readings(self, times: Floats) -> dict[str, Floats]:
         """By slow sensor, in the unit that it reads. NaN is a missed reading."""
-        weather, found = self._weather.at(times), {}
+        weather, found = self.weather.at(times), {}
         for sensor in slow_sensors(self.bridge):
             missed = self._chance.of(sensor.id, "missed").uniform(times) < _MISSED_READINGS
             found[sensor.id] = np.where(missed, np.nan, self._gauges.logged(sensor, weather))
@@ -104,7 +104,7 @@ class Feed:
             for name, strain in strains.items():
                 gauge, level = self.bridge.sensor(name), np.zeros(1)
                 if gauge.rolled_up:
-                    level = self._gauges.reported(gauge, self._weather.at(np.array([arrival])))
+                    level = self._gauges.reported(gauge, self.weather.at(np.array([arrival])))
                 readings[name] = reading(gauge, level + strain)
             yield arrival + np.arange(len(next(iter(strains.values())))) / RATE_HZ, readings
 
@@ -118,7 +118,7 @@ class Feed:
         slot = DAY / per_day
         firsts = np.floor((np.arange(start // slot, end // slot + 1) + 0.4) * slot) + 0.5 / RATE_HZ
         for first in firsts[(firsts >= start) & (firsts < end)]:
-            weather = self._weather.at(first + np.arange(0, _VIBRATION_SECONDS, 1 / RATE_HZ))
+            weather = self.weather.at(first + np.arange(0, _VIBRATION_SECONDS, 1 / RATE_HZ))
             yield (
                 weather.times,
                 {sensor.id: self._gauges.logged(sensor, weather) for sensor in sensors},

@@ -42,6 +42,7 @@ class Scenario:
     truck_weight: float = 1.0
     faults: tuple[GaugeFault, ...] = ()
     movements: tuple[Movement, ...] = ()
+    cracked_joint: str | None = None
 
     def applied_to(self, bridge: Bridge) -> Bridge:
         return with_losses(bridge, [self.tendon_loss]) if self.tendon_loss else bridge
@@ -80,14 +81,28 @@ def tendon_loss(
 def joint_opening(
     bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
 ) -> Scenario:
-    """`severity` is the opening in mm."""
-    bridge = require_twin(bridge)
-    gauged = {sensor.joint for sensor in bridge.sensors_of(JointGauge)}
-    joints = sorted((joint.id for joint in bridge.joints), key=lambda name: name not in gauged)
+    """The joint loses its bond, and has the tension that holds it `severity` mm open."""
+    joint = _joint(bridge, target)
     opening = 1e-3 * (0.3 if severity is None else severity)
     if not 0 < opening < np.inf:
         raise InputError("the severity of a joint opening is the opening in mm, above 0")
-    return Scenario(at, joint_opening=(_chosen("joint", target, joints), opening))
+    return Scenario(at, joint_opening=(joint, opening))
+
+
+def cracked_joint(
+    bridge: MonitoredBridge, at: float, severity: float | None, target: str | None
+) -> Scenario:
+    """The joint loses only its bond, so it opens whenever its precompression is overcome."""
+    if severity is not None:
+        raise InputError("a cracked joint has no severity: its stress decides how far it opens")
+    return Scenario(at, cracked_joint=_joint(bridge, target))
+
+
+def _joint(bridge: MonitoredBridge, target: str | None) -> str:
+    bridge = require_twin(bridge)
+    gauged = {sensor.joint for sensor in bridge.sensors_of(JointGauge)}
+    joints = sorted((joint.id for joint in bridge.joints), key=lambda name: name not in gauged)
+    return _chosen("joint", target, joints)
 
 
 def heavy_trucks(
@@ -170,6 +185,7 @@ SCENARIOS: dict[str, Callable[[MonitoredBridge, float, float | None, str | None]
     "healthy": lambda *_: Scenario(),
     "tendon-loss": tendon_loss,
     "joint-opening": joint_opening,
+    "cracked-joint": cracked_joint,
     "heavy-trucks": heavy_trucks,
     "gauge-faults": gauge_faults,
     "step": step,

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from connectors.simulator.chance import Chance
+from connectors.simulator.joints import GaugedJoint, joint_probes
 from connectors.simulator.manners import Manner
 from connectors.simulator.scenarios import Scenario
 from connectors.simulator.truth import Truth
@@ -63,7 +64,7 @@ class Structure:
 
     def __init__(self, truth: Truth, scenario: Scenario, weather: Weather, chance: Chance) -> None:
         self.bridge = bridge = scenario.applied_to(truth.bridge)
-        self._scenario, self._weather, self._chance = scenario, weather, chance
+        self._weather, self._chance = weather, chance
         strained = [s for s in bridge.sensors_of(SectionWire, SectionStrainGauge) if s.rolled_up]
         cells = bridge.sensors_of(TendonCell)
         probes = {cell.id: Probe.of(bridge, cell) for cell in cells}
@@ -72,13 +73,21 @@ class Structure:
             probe = Probe(gauge.id, gauge.line, gauge.x, role_of(bridge, gauge), gauge.height)
             probes[gauge.id] = replace(probe, height=probe.height + error)
         joints = {joint.id: joint.x for joint in bridge.joints}
+        gauged = {}
         for across in bridge.sensors_of(JointGauge):
             if across.joint and across.height is not None and across.direction == "opening":
                 place = (bridge.line(across.line), joints[across.joint])
                 probes[across.id] = Probe(across.id, *place, "deck", across.height)
+                gauged[across.id] = across.joint
         self._probes = probes
-        model = ProbedModel(bridge, probes.values())
+        stresses = [each for name in gauged for each in joint_probes(bridge, probes[name])]
+        model = ProbedModel(bridge, [*probes.values(), *stresses])
         self._sustained = model.curves(horizon(bridge), truth.ensemble)
+        circumstances = (self._sustained, scenario, weather, chance)
+        self.joints = {
+            name: GaugedJoint(bridge, truth.ensemble, joint, probes[name], *circumstances)
+            for name, joint in gauged.items()
+        }
         self._restraint = {}
         for line, x in {(gauge.line, gauge.x) for gauge in strained}:
             member = build_member(bridge, line, x)
@@ -116,14 +125,10 @@ class Structure:
         return strain
 
     def _movement(self, gauge: BaseSensor, weather: Conditions) -> Floats:
-        uniform, top = weather.amplitudes[:, 0], weather.amplitudes[:, 1]
-        movement = _MOVEMENT_PER_DEGREE * uniform
+        movement = _MOVEMENT_PER_DEGREE * weather.amplitudes[:, 0]
         if gauge.id in self._probes:
             movement = movement + _JOINT_GAUGE_LENGTH * self._slow(gauge.id, weather.times)
-            joint, opening = self._scenario.joint_opening or (None, 0.0)
-            if joint == getattr(gauge, "joint", ""):  # widest when the top of the deck is cold
-                is_open = weather.times >= self._scenario.at
-                movement += np.where(is_open, opening * (1 - 0.01 * top), 0.0)
+            movement += self.joints[gauge.id].width(weather)
         return np.asarray(movement)
 
     def _force(self, cell: TendonCell, weather: Conditions) -> Floats:

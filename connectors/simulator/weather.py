@@ -21,6 +21,7 @@ _SURFACE: Lag = (1.5 * HOUR,)  # also of a steel girder
 _DEPTHS: tuple[Lag, ...] = ((6 * HOUR,), (20 * HOUR,), (100 * HOUR,))
 _DAMPNESS: tuple[Lag, ...] = ((0.7 * DAY,), (7 * DAY,))
 _USUAL_HUMIDITY = 0.67
+MEAN_TEMPERATURE = 12.0  # °C
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Weather:
 
         lags = ((), _SURFACE, _WEB, _SOFFIT, *_DEPTHS, *(_WEB + lag for lag in _DEPTHS))
         season, wave, fronts = lagged(lags, "fronts", (3 * DAY, 40 * DAY))
-        air, surface, body, lower, *inner = (12 + 11 * season + wave + 3.5 * fronts).T
+        air, surface, body, lower, *inner = (MEAN_TEMPERATURE + 11 * season + wave + 3.5 * fronts).T
         season, wave, fronts = lagged(((), *_DAMPNESS), "damp", (2.5 * DAY, 30 * DAY))
         damp = -0.05 * season - 0.04 * wave + 0.095 * fronts
         if self._steel_top:

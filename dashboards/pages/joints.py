@@ -18,6 +18,7 @@ from dashboards.kit.markup import (
     traced,
 )
 from dashboards.pages.chart import Series, number_chart, time_chart
+from dashboards.pages.reopening import nights_parts
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import TwinRun
 from twin.bridge.joint_levels import recommended_levels
@@ -60,6 +61,7 @@ def joints_section(run: TwinRun) -> Chapter | None:
         *([_along_the_bridge(run, pairs)] if len(pairs) > 1 else []),
         grid([_history(run, *pair) for pair in pairs], 2, "The other joints' histories"),
         folded("Every joint's figures", _table(run, pairs)),
+        *nights_parts(run),
         paragraph(
             f"The research reviewed by Sullivan (2007) also recommends {initial} just after "
             f"stressing, and a mean of {show(levels[0].average)} over the deck's depth after "

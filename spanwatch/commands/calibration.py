@@ -1,12 +1,19 @@
 """`spanwatch calibration`."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
+from datetime import UTC
+from typing import TYPE_CHECKING
 
 import click
 
 from flows.site import Site
 from spanwatch.commands.common import json_option, print_json, print_table, with_site
 from twin.errors import InputError
+
+if TYPE_CHECKING:
+    from twin.bridge import MonitoredBridge
+    from twin.calibration.reopening_findings import JointNights
 
 _LEGEND = """\
 Figures are factors on the bridge file's values, where 1 is no change; thermal expansion is per °C.
@@ -75,7 +82,8 @@ def command(
             {key: getattr(each, key) for key in _OF_A_MEASUREMENT} | {"at": iso(round(each.at))}
             for each in found.measurements
         ]
-        evidence = {"readings": readings, "measurements": measurements}
+        nights = [each.as_json() for each in found.nights]
+        evidence = {"readings": readings, "measurements": measurements, "nights": nights}
         return print_json(heading | {"estimates": estimates} | evidence)
     used = f"{len(found.gauges)} series"
     if found.measurements:
@@ -91,4 +99,18 @@ def command(
     if found.measurements:
         click.echo()
         print_table(MEASUREMENT_HEADINGS, measurement_rows(found.measurements), "<>><")
+    _print_nights(found.nights, readable_bridge(site, bridge_id))
     return click.echo(f"\nIt is not trusted: {found.doubt}.") if found.doubt else None
+
+
+def _print_nights(findings: "Sequence[JointNights]", bridge: "MonitoredBridge | None") -> None:
+    """In SI units and UTC if the bridge file cannot now be read."""
+    from twin.times import local_date
+    from twin.units import DISPLAY_UNITS
+
+    show = (bridge.display if bridge else DISPLAY_UNITS["SI"])["concrete_stress"]
+    if findings:
+        click.echo("\nThe joints at night:")
+    for each in findings:
+        start, end = (local_date(t, bridge.zone if bridge else UTC) for t in (each.start, each.end))
+        click.echo(f"{each.joint}, gauge {each.gauge}, {start} to {end}. {each.sentence(show)}")

@@ -23,6 +23,7 @@ SCENARIO_NAMES = (
     "healthy",
     "tendon-loss",
     "joint-opening",
+    "cracked-joint",
     "heavy-trucks",
     "gauge-faults",
     "step",

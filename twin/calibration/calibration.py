@@ -13,6 +13,7 @@ from twin.arrays import Floats
 from twin.calibration.fitted_measurement import FittedMeasurement
 from twin.calibration.posterior import Posterior
 from twin.calibration.prior import prior_correlation
+from twin.calibration.reopening_findings import JointNights
 from twin.sensing.statistics import Z_90
 from twin.stored import stored
 
@@ -55,6 +56,7 @@ class Calibration:
     measurements: tuple[FittedMeasurement, ...] = ()
     with_effects: Posterior | None = None  # `point` and `covariance` are its first part
     with_losses: Posterior | None = None  # with the unseen losses too, which nothing has proved
+    nights: tuple[JointNights, ...] = ()
 
     @property
     def likeliest(self) -> Posterior:

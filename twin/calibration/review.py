@@ -18,6 +18,7 @@ from twin.calibration.gradual_loss import gradual_loss
 from twin.calibration.inference import Inference
 from twin.calibration.load_cells import CellBaseline
 from twin.calibration.probes import Probe, ProbedModel, gauges_of, horizon, stage_times
+from twin.calibration.reopening import reopening_observations
 from twin.calibration.temperature import (
     thermal_expansions,
     thermal_responses,
@@ -84,9 +85,13 @@ def review(
             evidence.leave_out(name, "it has shifted, too lately to be judged", since + DAY, np.inf)
     thermal = thermal_responses(bridge, evidence, normals)
 
+    damaged = min([np.inf, *force_changes.values(), *(c.since for c in evidence.findings.changes)])
+    nights = reopening_observations(bridge, evidence, thermal, [*stages, *breaks], damaged)
+
     # Evidence that is no gauge's record. The tests for drift pass over it.
     further = [
         *load_tests.prestress_observations(bridge, tests),
+        *nights.observations,
     ]
     direct = Sifting(bridge)
 
@@ -135,6 +140,7 @@ def review(
             direct.verdicts,
             with_effects=inferred.posterior if inferred.effects else None,
             with_losses=with_losses,
+            nights=nights.findings,
         ),
         stages=stages,
         expected=expected,

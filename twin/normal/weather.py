@@ -54,7 +54,7 @@ class Weather:
         within = self._usual(Thermometer)
         if bridge.sensors_of(Thermometer):
             within = _bridged(within, self._air)
-        self._overall = _across_short_gaps(np.where(np.isnan(within), self._air, within))
+        self._overall = across_short_gaps(np.where(np.isnan(within), self._air, within))
         self._thermometers: dict[str, Floats] = {}
 
     @cached_property
@@ -68,8 +68,8 @@ class Weather:
     def lacking(self) -> Mask:
         """(hours, inputs): where an input is a stand-in, as its own sensors gave nothing."""
         lacking = np.zeros((len(self._hours), len(INPUTS)), bool)
-        lacking[:, AIR] = np.isnan(_across_short_gaps(self._air))
-        lacking[:, HUMIDITY] = np.isnan(_across_short_gaps(self._humidity))[:, None]
+        lacking[:, AIR] = np.isnan(across_short_gaps(self._air))
+        lacking[:, HUMIDITY] = np.isnan(across_short_gaps(self._humidity))[:, None]
         return lacking
 
     def inputs(self, sensor: BaseSensor) -> Floats:
@@ -78,24 +78,24 @@ class Weather:
         own_id = sensor.temperature
         if own_id is None and section:
             own_id = min(section, key=lambda other: abs(other.height - (sensor.height or 0.0))).id
-        own = _filled(self._overall) if own_id is None else self._temperature(own_id)
+        own = filled(self._overall) if own_id is None else self._temperature(own_id)
         profile = [np.zeros(len(own))] * 2
         if len(section) > 1:
             profile = [self._temperature(section[end].id) for end in (-1, 0)]
         overall, air, *rest = self._shared
-        lagged = (_lagged(own, hours) for hours in _TEMPERATURE_LAGS)
-        return np.column_stack([own, *lagged, overall, air, *profile, *rest])
+        delayed = (lagged(own, hours) for hours in _TEMPERATURE_LAGS)
+        return np.column_stack([own, *delayed, overall, air, *profile, *rest])
 
     @cached_property
     def _shared(self) -> list[Floats]:
         air = _bridged(self._air, self._overall) if np.isfinite(self._air).any() else self._air
         if self._bridge.sensors_of(AirThermometer):
             air = np.where(np.isnan(air), self._overall, air)
-        humidity, angle = _filled(self._humidity) / _HUMIDITY_UNIT, 2 * np.pi * self._hours / YEAR
+        humidity, angle = filled(self._humidity) / _HUMIDITY_UNIT, 2 * np.pi * self._hours / YEAR
         return [
-            _filled(self._overall),
-            _filled(air),
-            *(_lagged(humidity, hours) for hours in _HUMIDITY_LAGS),
+            filled(self._overall),
+            filled(air),
+            *(lagged(humidity, hours) for hours in _HUMIDITY_LAGS),
             _SEASON_SIZE * np.cos(angle),
             _SEASON_SIZE * np.sin(angle),
         ]
@@ -107,7 +107,7 @@ class Weather:
     def _temperature(self, thermometer_id: str) -> Floats:
         if thermometer_id not in self._thermometers:
             bridged = _bridged(self._hourly[thermometer_id], self._overall)
-            self._thermometers[thermometer_id] = _filled(bridged)
+            self._thermometers[thermometer_id] = filled(bridged)
         return self._thermometers[thermometer_id]
 
     def _section_nearest(self, sensor: BaseSensor) -> list[SectionThermometer]:
@@ -128,26 +128,28 @@ class Weather:
 
 def _bridged(series: Floats, stand_in: Floats) -> Floats:
     """Gaps take `stand_in`, plus how far the two were apart on the last day that had both."""
-    series = _across_short_gaps(series)
+    series = across_short_gaps(series)
     apart = daily_means(series - stand_in)
     latest = np.maximum.accumulate(np.where(np.isfinite(apart), np.arange(len(apart)), 0))
     offset = np.repeat(np.nan_to_num(apart[latest]), 24)
     return np.asarray(np.where(np.isnan(series), stand_in + offset, series))
 
 
-def _across_short_gaps(series: Floats) -> Floats:
+def across_short_gaps(series: Floats) -> Floats:
+    """Return an hourly series with its gaps of up to six hours interpolated."""
     index, there = np.arange(len(series)), np.isfinite(series)
     before = np.maximum.accumulate(np.where(there, index, -np.inf))
     after = np.minimum.accumulate(np.where(there, index, np.inf)[::-1])[::-1]
-    return np.asarray(np.where(after - before <= _SHORT_GAP, _filled(series), np.nan))
+    return np.asarray(np.where(after - before <= _SHORT_GAP, filled(series), np.nan))
 
 
-def _filled(series: Floats) -> Floats:
+def filled(series: Floats) -> Floats:
+    """Return a series with every gap interpolated, or zeros if it has no value."""
     index, there = np.arange(len(series)), np.isfinite(series)
     return np.interp(index, index[there], series[there]) if there.any() else np.zeros(len(series))
 
 
-def _lagged(series: Floats, hours: float) -> Floats:
+def lagged(series: Floats, hours: float) -> Floats:
     """A first-order lag, which starts from the mean of the first day."""
     kept, start = np.exp(-1 / hours), series[:24].mean()
     return np.asarray(start + lfilter([1 - kept], [1, -kept], series - start))

@@ -108,11 +108,11 @@ def test_each_gauge_fault_has_its_stated_size_and_touches_no_other_sensor(sensor
     assert (faulty("clock-shifted") - sound[sensor].shift(5)).abs().max() < 1e-9
 
 
-def test_the_command_offers_every_scenario_and_each_but_healthy_changes_the_feed():
+def test_the_command_offers_every_scenario_and_each_that_should_changes_the_feed():
     assert tuple(SCENARIOS) == SCENARIO_NAMES
     sound = table(healthy().batches(AT, AT + DAY))
     same = [name for name in SCENARIOS if table(feed(name).batches(AT, AT + DAY)).equals(sound)]
-    assert same == ["healthy"]
+    assert same == ["healthy", "cracked-joint"]  # which this deck's precompression holds closed
 
 
 @pytest.mark.parametrize(
