@@ -167,6 +167,23 @@ class Imported(Counts):
     files: list[ImportedFile]
 
 
+class Note(TypedDict):
+    """An entry of the log. It is about one joint, tendon or alert, or else the whole bridge."""
+
+    id: int
+    bridge: str
+    kind: Literal["note", "inspection"]
+    joint: str | None
+    tendon: str | None
+    alert: int | None
+    observed: str
+    written: str
+    who: str
+    text: str
+    withdrawn: str | None
+    withdrawn_by: str | None
+
+
 class Rating(TypedDict):
     """The governing HL-93 rating factors."""
 

@@ -26,6 +26,7 @@ from spanwatch._results import (
     Backtest,
     Imported,
     LoadRating,
+    Note,
     Prediction,
     Reanalysis,
     Status,
@@ -255,6 +256,60 @@ class Site:
         with self._opened() as site:
             (alert,) = acknowledge(site, [alert_id], by.strip(), note)
         return cast(Alert, plain(alert_document(alert)))
+
+    def add_note(
+        self,
+        bridge: str,
+        text: str,
+        *,
+        by: str,
+        at: Time | None = None,
+        inspection: bool = False,
+        joint: str | None = None,
+        tendon: str | None = None,
+        alert: int | None = None,
+    ) -> Note:
+        """Write an entry in the log, observed `at` that time or else now, and return it."""
+        from flows.record.notebook import add_note
+
+        with self._opened() as site:
+            note = add_note(
+                site,
+                bridge,
+                text,
+                by,
+                at=_text(at),
+                inspection=inspection,
+                joint=joint,
+                tendon=tendon,
+                alert=alert,
+            )
+        return cast(Note, note.as_json())
+
+    def notes(
+        self,
+        bridge: str,
+        *,
+        joint: str | None = None,
+        tendon: str | None = None,
+        alert: int | None = None,
+        withdrawn: bool = False,
+    ) -> list[Note]:
+        """Return the bridge's log as it was observed, or the entries on the subject named."""
+        from flows.record.notebook import read_notes
+
+        with self._opened() as site:
+            found = read_notes(
+                site, bridge, joint=joint, tendon=tendon, alert=alert, withdrawn=withdrawn
+            )
+        return [cast(Note, note.as_json()) for note in found]
+
+    def withdraw_note(self, note_id: int, *, by: str) -> Note:
+        """Take an entry off the plots and pages, and return it. The store keeps it."""
+        from flows.record.notebook import withdraw_note
+
+        with self._opened() as site:
+            return cast(Note, withdraw_note(site, note_id, by).as_json())
 
     def reanalyze(self, test: FilePath) -> Reanalysis:
         """Update the twin from a load-test file, rate the bridge and write the test's report."""

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from sqlalchemy import Column, Connection, Double, Table, Text, delete, select, union, update
 
 from connectors.store.derived.results import results
+from connectors.store.notes import notes
 from connectors.store.statements import upsert
 from connectors.store.tables import bridges, metadata
 
@@ -29,8 +30,8 @@ class FormerBridge:
 
 
 def known_ids(connection: Connection) -> set[str]:
-    """Return the ids that have had readings or a run, without those retired or renamed since."""
-    used = union(select(bridges.c.bridge), select(results.c.bridge))
+    """Return the ids that have had readings, a run or a note, but not the retired or renamed."""
+    used = union(select(bridges.c.bridge), select(results.c.bridge), select(notes.c.bridge))
     return set(connection.scalars(used)) - set(connection.scalars(select(former_bridges.c.id)))
 
 

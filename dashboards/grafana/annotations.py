@@ -1,16 +1,17 @@
-"""Marks on a bridge's plots: its stages, alerts and load tests."""
+"""Marks on a bridge's plots: its stages, alerts, load tests and notes."""
 
 from collections.abc import Iterator
 from html import escape
 from typing import Literal, NamedTuple
 
 from connectors.store.derived.load_tests import Summary
+from connectors.store.notes import Note
 from twin.alerts.alert import Alert
 from twin.bridge import Bridge, MonitoredBridge
 from twin.bridge.sensors import Exclusion
 
-Kind = Literal["alert", "stage", "test"]
-COLOURS: dict[Kind, str] = {"alert": "red", "stage": "blue", "test": "purple"}
+Kind = Literal["alert", "stage", "test", "note"]
+COLOURS: dict[Kind, str] = {"alert": "red", "stage": "blue", "test": "purple", "note": "green"}
 OWNER_TAG = "spanwatch"
 
 
@@ -34,6 +35,11 @@ def of_alert(alert: Alert) -> Annotation:
 
 def of_test(test: Summary) -> Annotation:
     return _annotation(f"Load test {test.test}", test.start, test.end)
+
+
+def of_note(note: Note) -> Annotation:
+    """Return the mark of an inspection or note, at the time when it was observed."""
+    return _annotation(note.summary, note.observed)
 
 
 def of_stages(bridge: MonitoredBridge) -> list[Annotation]:

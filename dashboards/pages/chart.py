@@ -20,7 +20,7 @@ _END_ROOM = 0.015
 _FAR = 1000  # heights of a plot: a value that is further off its scale is drawn there
 _GREY_ROOM = 2  # how far greyed readings may stretch a scale each way, in its own heights
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_KEYS = {"band": "M0 1h22v8H0z", "dots": "M4 5h.1M11 5h.1M18 5h.1"}
+_KEYS = {"band": "M0 1h22v8H0z", "dots": "M4 5h.1M11 5h.1M18 5h.1", "noted": "M11 0v10"}
 _KEYS |= dict.fromkeys(("spread", "bars"), _KEYS["band"])
 
 
@@ -38,6 +38,14 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     upper: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An upright line on a history, with the words that show under the pointer."""
+
+    at: float
+    words: str
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,7 @@ def time_chart(
     zone: tzinfo,
     now: float,
     shaded: Sequence[tuple[float, float]] = (),
+    marks: Sequence[Mark] = (),
 ) -> Markup:
     """Return a history that can be zoomed, with the spans of time in `shaded` on a grey ground.
 
@@ -87,7 +96,8 @@ def time_chart(
         "data_unit": unit.symbol,
         "data_decimals": unit.decimals,
     }
-    return _plot(name, series, across, up, axes, data)
+    shown = [mark for mark in marks if across.low <= mark.at <= across.high]
+    return _plot(name, series, across, up, axes, data, shown)
 
 
 def number_chart(
@@ -210,11 +220,19 @@ def _plot(
     up: Scale,
     axes: Markup,
     data: dict[str, object],
+    marks: Sequence[Mark] = (),
 ) -> Markup:
     drawn = [(each, d) for each in series if (d := path(each, across, up))]
     paths = joined(tag("path", kind=s.style, data_label=s.label or None, d=d) for s, d in drawn)
     named = dict.fromkeys((s.style, s.label) for s, _ in drawn if "close" not in s.style)
     keys = joined(_key(style, label) for style, label in named)
+    for mark in marks:
+        # It runs far beyond the scale, so that it still crosses the plot when that is zoomed.
+        left = round(WIDTH * float(across.share(mark.at)))
+        line = f"M{left} {-_FAR * HEIGHT}l0 {2 * _FAR * HEIGHT}"
+        paths += tag("path", tag("title", mark.words), kind="noted aside", d=line)
+    if marks:
+        keys += _key("noted", "Inspection or note")
     box = {"viewBox": f"0 0 {WIDTH} {HEIGHT}", "preserveAspectRatio": "none"}
     layers = tag("svg", axes, kind="axes", aria_hidden="true")
     layers += tag("svg", paths, kind="data", role="img", aria_label=name, **box)

@@ -18,6 +18,7 @@ from dashboards.kit.markup import (
     traced,
 )
 from dashboards.pages.chart import Series, number_chart, time_chart
+from dashboards.pages.notes import marks
 from dashboards.pages.reopening import nights_parts
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import TwinRun
@@ -114,8 +115,10 @@ def _history(run: TwinRun, result: CheckResult, joint: JointOutlook) -> Markup:
         Series("forecast", "Forecast", times[ahead], value[ahead]),
         Series("limit", "Limit", times[[0, -1]], joint.limit),
     ]
-    name = f"Precompression at {joint.joint}"
-    chart = time_chart(name, series, bridge.display["concrete_stress"], bridge.zone, now)
+    name, noted = f"Precompression at {joint.joint}", marks(run.view, joint=joint.joint)
+    chart = time_chart(
+        name, series, bridge.display["concrete_stress"], bridge.zone, now, marks=noted
+    )
     return figure(name + badge(result.status), chart, f"{result.reason} Basis: {result.basis}.")
 
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from dashboards.alignment import aligned, known_steps
 from dashboards.kit.markup import Chapter, badge, figure, grid, paragraph, traced
 from dashboards.pages.chart import Series, time_chart
+from dashboards.pages.notes import marks
 from dashboards.pages.readings import entries_of, envelope, measured_series, with_hourly_extremes
 from dashboards.pages.stresses import section_name
 from dashboards.pages.verdict import sensor_status
@@ -52,8 +53,10 @@ def _figure(
     unit: DisplayUnit,
     caption: str,
     state: Markup | None = None,
+    sensor: Sensor | None = None,
 ) -> Markup:
-    chart = time_chart(name, series, unit, run.bridge.zone, run.assessment.as_of)
+    noted = marks(run.view, sensor)
+    chart = time_chart(name, series, unit, run.bridge.zone, run.assessment.as_of, marks=noted)
     return figure(name + (state or Markup()), chart, caption.strip())
 
 
@@ -103,7 +106,7 @@ def _cell_chart(run: TwinRun, cell: TendonCell) -> tuple[CheckResult | None, Mar
     result = run.result("tendon-force", tendon.id)
     name, caption = f"{cell.id}, tendon {tendon.id}", f"{caption} {_faults(run, [cell.id])}"
     state = badge(result.status) if result else None
-    return result, _figure(run, name, series, bridge.display["force"], caption, state)
+    return result, _figure(run, name, series, bridge.display["force"], caption, state, cell)
 
 
 class _Watched(NamedTuple):
@@ -150,7 +153,7 @@ def _movement_chart(run: TwinRun, watched: _Watched) -> tuple[CheckResult | None
     caption = f"{result.reason if result else ''} {_faults(run, [gauge.id])}"
     name += f" at {place}" + f" ({gauge.id})" * (place != gauge.id)
     state = badge(result.status) if result else None
-    return result, _figure(run, name, series, bridge.display["movement"], caption, state)
+    return result, _figure(run, name, series, bridge.display["movement"], caption, state, gauge)
 
 
 def strain_section(run: TwinRun) -> Chapter | None:
@@ -193,7 +196,7 @@ def _strain_chart(run: TwinRun, review: Review, wire: SectionWire, fitted: Fitte
         badge(sensor_status(health), health.health) if health and _faults(run, [wire.id]) else None
     )
     caption = f"{section_name(bridge, wire.line, wire.x)}, in the {role_of(bridge, wire)}."
-    return _figure(run, wire.id, series, bridge.display["strain"], caption, state)
+    return _figure(run, wire.id, series, bridge.display["strain"], caption, state, wire)
 
 
 def temperature_section(run: TwinRun) -> Chapter | None:

@@ -8,6 +8,7 @@ from dashboards.pages import checks, measurements, records
 from dashboards.pages.detection import detection_section
 from dashboards.pages.elevation import elevation, is_continuous
 from dashboards.pages.joints import joints_section
+from dashboards.pages.notes import notes_section
 from dashboards.pages.sensor_plots import readings_section
 from dashboards.pages.sensors import sensors_section
 from dashboards.pages.stresses import stresses_section
@@ -57,7 +58,7 @@ def bridge_content(view: BridgeView) -> dict[str, object]:
     elif bridge and assessment:
         run = BridgeRun(view, bridge, assessment)
         chapters += [part(run) for part in _OF_ANY_BRIDGE]
-    chapters += [records.alerts_section(view), records.tests_section(view)]
+    chapters += [records.alerts_section(view), notes_section(view), records.tests_section(view)]
     if assessment:
         chapters += [checks.checks_section(bridge, assessment)]
         chapters += [checks.design_section(bridge, assessment)]

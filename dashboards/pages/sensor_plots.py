@@ -13,6 +13,7 @@ from dashboards.kit.markup import Chapter, badge, between, figure, grid, paragra
 from dashboards.pages import catalogue
 from dashboards.pages.chart import Series, time_chart
 from dashboards.pages.left_out import left_out_of, left_out_table, spans_of
+from dashboards.pages.notes import marks
 from dashboards.pages.readings import (
     HOURLY_DAYS,
     NO_ENTRIES,
@@ -147,7 +148,8 @@ def _plot(run: BridgeRun, sensor: Sensor, left_out: list[LeftOut]) -> _Plotted:
     series.append(Series("unseen", "", [first, now], np.nan))  # so that a silence shows
     spread = np.fmax.reduce(entries["high"] - entries["low"], initial=0.0)
     unit = unit.resolving(float(spread), *(limit.value for limit in limits))
-    chart = time_chart(f"Readings of {sensor.id}", series, unit, bridge.zone, now, spans)
+    noted = marks(run.view, sensor)
+    chart = time_chart(f"Readings of {sensor.id}", series, unit, bridge.zone, now, spans, noted)
 
     alarms, health = _alarms(run, sensor), run.health.get(sensor.id)
     faulty = health is not None and sensor_status(health) == "warning"

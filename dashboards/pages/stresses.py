@@ -18,6 +18,7 @@ from dashboards.kit.markup import (
     tag,
 )
 from dashboards.pages.chart import Scale, Series, time_chart
+from dashboards.pages.notes import marks
 from dashboards.pages.view import TwinRun
 from twin.analysis.section_state import State
 from twin.bridge import Bridge
@@ -167,5 +168,8 @@ def _history(run: TwinRun, section: SectionOutlook) -> Markup:
     ]
     name = f"{section_name(bridge, section.line, section.x)}: history and forecast"
     return figure(
-        name, time_chart(name, series, bridge.display["concrete_stress"], bridge.zone, now)
+        name,
+        time_chart(
+            name, series, bridge.display["concrete_stress"], bridge.zone, now, marks=marks(run.view)
+        ),
     )

@@ -6,6 +6,7 @@ from markupsafe import Markup
 from dashboards.kit.markup import Chapter, badge, figure, grid, traced
 from dashboards.pages.chart import Series, number_chart, time_chart
 from dashboards.pages.checks import results_table
+from dashboards.pages.notes import marks
 from dashboards.pages.verdict import worst_first
 from dashboards.pages.view import Traffic, TwinRun
 from twin.checks import registry
@@ -56,7 +57,9 @@ def _daily(run: TwinRun, traffic: Traffic) -> Markup:
     if result and result.limit and traffic.in_strand:
         series.append(Series("limit", "Limit", ends, result.limit * MPA))
     name = f"{'Strand stress' if traffic.in_strand else 'Strain'} range at {traffic.gauge}"
-    chart = time_chart(name, series, _unit(run, traffic), run.bridge.zone, now)
+    chart = time_chart(
+        name, series, _unit(run, traffic), run.bridge.zone, now, marks=marks(run.view)
+    )
     return figure(name + badge(result.status) if result else name, chart)
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from connectors.store.derived.load_tests import Summary
+from connectors.store.notes import Note
 from twin.alerts.alert import Alert
 from twin.alerts.standing import Standing
 from twin.arrays import Floats
@@ -55,6 +56,7 @@ class BridgeView:
     excluded: Mapping[str, np.ndarray] = field(default_factory=dict)  # likewise, under `exclude`
     traffic: Sequence[Traffic] = ()
     alerts: Sequence[Alert] = ()  # worst first, then the resolved
+    notes: Sequence[Note] = ()  # as they were observed, without the withdrawn
     tests: Sequence[Summary] = ()
     test_links: Mapping[str, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()  # about the model

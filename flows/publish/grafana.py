@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import func, select
 
-from connectors.store import alerts, watermarks
+from connectors.store import alerts, notes, watermarks
 from connectors.store.derived import load_tests
 from dashboards.grafana import annotations, names
 from dashboards.grafana.api import Grafana, GrafanaError, Refused, data_source
@@ -109,7 +109,7 @@ def _file_versions(site: Site) -> object:
 def _event_versions(site: Site) -> object:
     with site.store.read() as connection:
         events = connection.scalar(select(func.count()).select_from(alerts.alert_events))
-        return events, load_tests.summaries(connection)
+        return events, load_tests.summaries(connection), notes.version(connection)
 
 
 def _readable_bridges(site: Site, outcome: Provisioned) -> Iterator["MonitoredBridge"]:
@@ -179,7 +179,10 @@ class _Sync:
                 found[alert.bridge, "alert"].append(annotations.of_alert(alert))
             for test in load_tests.summaries(connection):
                 found[test.bridge, "test"].append(annotations.of_test(test))
-        kinds: tuple[annotations.Kind, ...] = ("alert", "test")
+            for note in notes.read(connection):
+                if note.observed > 0:  # Grafana's ranges begin in 1970
+                    found[note.bridge, "note"].append(annotations.of_note(note))
+        kinds: tuple[annotations.Kind, ...] = ("alert", "test", "note")
         for bridge_id in self._site.listed_ids():
             for kind in kinds:
                 if found[bridge_id, kind] or f"{bridge_id}/{kind}" in self._sent:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from connectors.store import alerts
+from connectors.store import alerts, notes
 from connectors.store.derived import calibrations, load_tests, results
 from dashboards.pages.fleet import Line, line_of
 from dashboards.pages.view import BridgeView, NamedStanding
@@ -52,6 +52,7 @@ def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str])
             file_saved=file.edited if file else 0.0,
             bridge=bridge,
             alerts=alerts.read_alerts(connection, bridge_id, resolved=True),
+            notes=notes.read(connection, bridge_id),
             tests=tests,
             test_links={test: link_to(test, file) for test, file in reports.items() if file},
             warnings=_warnings(bridge) if isinstance(bridge, Bridge) else (),

@@ -11,6 +11,7 @@ from dashboards.grafana.api import GrafanaError
 from dashboards.grafana.names import DATA_SOURCE_UID, FLEET_UID, dashboard_uid
 from flows.alerts import alerting
 from flows.publish import grafana as flow
+from flows.record.notebook import add_note, withdraw_note
 from flows.site import Site
 from tests.dashboards.grafana.server import TOKEN, FakeGrafana, Refusal
 from tests.servers import free_port
@@ -204,3 +205,16 @@ def test_an_emptied_server_is_filled_again(site, server, monkeypatch):
     flow.keep_current(site)
     assert FLEET_UID in server.dashboards
     assert (len(server.dashboards), len(server.annotations)) == (4, STAGES)
+
+
+def test_a_note_is_an_annotation_until_it_is_withdrawn(site, server):
+    def noted():
+        flow.keep_current(site)
+        return [mark["text"] for mark in server.annotations.values() if "note" in mark["tags"]]
+
+    assert noted() == []
+    note = add_note(site, BRIDGE, "<b>Damp</b>", "Owner", at="2006-07-01", joint="J2")
+    add_note(site, BRIDGE, "Before Grafana's time", "Owner", at="1965-07-01")
+    assert noted() == ["Note 1, joint J2, by Owner: &lt;b&gt;Damp&lt;/b&gt;"]
+    withdraw_note(site, note.id, "Owner")
+    assert noted() == []
