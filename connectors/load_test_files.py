@@ -58,7 +58,8 @@ def read_load_test(
     document = read_toml(path)
     named = document.get("bridge")
     bridge = find_bridge(named) if find_bridge and isinstance(named, str) else None
-    return parse_load_test(document, bridge, str(path)), bridge
+    test = parse_load_test(document, bridge, str(path))
+    return test, bridge and bridge.as_at(test.performed)
 
 
 def record_path(test_path: Path, file: str) -> Path:

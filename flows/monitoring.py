@@ -25,6 +25,7 @@ def monitor(
     with bridge_lease(site, bridge_id) as held:
         bridge, file = site.bridge(bridge_id), whole_file(path)  # after any wait for the lease
         now = time.time() if as_of is None else as_of
+        whole, bridge = bridge, bridge.as_at(now)
         archive = StoreArchive(site, bridge, now, recalibrate, LOGGER_LEAD if live else 0.0)
         if isinstance(bridge, Bridge):
             tests = [(test.start, test.end) for test in archive.all_tests]
@@ -36,7 +37,7 @@ def monitor(
             made, twin = archive.keep(connection, file), situation.twin
             renewed = twin.outlook() if twin and "outlook" in made else None
             results.keep_assessment(connection, assessment, time.time(), live)
-            alerts = update_alerts(connection, site, bridge, assessment, notify=live)
+            alerts = update_alerts(connection, site, whole, assessment, notify=live)
             points = run_points(connection, bridge, assessment, alerts, renewed)
             publishing.queue_points(connection, site, bridge.id, points)
     return assessment

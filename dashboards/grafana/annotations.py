@@ -54,15 +54,14 @@ def of_stages(bridge: MonitoredBridge) -> list[Annotation]:
 
 def _stages(bridge: Bridge) -> Iterator[tuple[float | None, str]]:
     yield bridge.girder.first_loaded, "Girders first loaded"
-    for name, slab in (("Former deck", bridge.former_deck), ("Deck", bridge.deck)):
-        if slab:
-            yield slab.placed, f"{name} placed"
-            yield slab.composite, f"{name} made composite"
-    if bridge.former_deck:
-        yield bridge.former_deck.removed, "Former deck removed"
+    for slab in bridge.decks:
+        name = "Deck" if slab is bridge.deck else "Former deck"
+        yield slab.placed, f"{name} placed"
+        yield slab.composite, f"{name} made composite"
+    yield from ((former.removed, "Former deck removed") for former in bridge.former_deck)
     if bridge.continuity:
         yield bridge.continuity.made, "Spans made continuous"
-    for tendon in bridge.tendons:
+    for tendon in bridge.every_tendon:
         yield tendon.stressed, f"Tendon {tendon.id} stressed"
         yield tendon.grouted, f"Tendon {tendon.id} grouted"
         yield from ((each.at, f"Tendon {tendon.id} restressed") for each in tendon.restressed)

@@ -74,7 +74,9 @@ def backtest_bridge(
             raise InputError(f"there is nothing to replay in that time; the readings are of {held}")
         if (until - start) / every > _MOST_RUNS:
             raise InputError(f"that is over {_MOST_RUNS:,} runs; choose a longer time between them")
-        replay = _StoredReplay(site.store, connection, bridge)
+        if bridge.as_at(start) is not bridge.as_at(until):
+            raise InputError("the deck was replaced in that time; backtest one deck's at a time")
+        replay = _StoredReplay(site.store, connection, bridge.as_at(start))
     times = run_times(start, until, every)
     done = iter(range(1, len(times) + 1))
     found = backtest(replay, times, (lambda *_: on_run(next(done), len(times))) if on_run else None)
@@ -88,13 +90,15 @@ def unchanging_archive(site: Site, bridge: MonitoredBridge, as_of: float | None)
     """
     file = sqlite_file(site.database_url)
     if file and not file.exists():
-        return Replay(bridge, Memory({})).at(time.time() if as_of is None else as_of)
+        as_of = time.time() if as_of is None else as_of
+        return Replay(bridge.as_at(as_of), Memory({})).at(as_of)
     with site.store.read() as connection:
         if as_of is None:
             kept = results.latest(connection, bridge.id, "assessment")
             as_of = kept.result.as_of if kept else time.time()
         return _ReusingArchive(
-            site.store, ReplayArchive(_StoredReplay(site.store, connection, bridge), as_of)
+            site.store,
+            ReplayArchive(_StoredReplay(site.store, connection, bridge.as_at(as_of)), as_of),
         )
 
 

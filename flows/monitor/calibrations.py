@@ -35,6 +35,6 @@ def calibration_of(site: Site, bridge: Bridge, as_of: float | None = None) -> Ca
             kept = results.latest(connection, bridge.id, "assessment")
         as_of = kept.result.as_of if kept else time.time()
     with bridge_lease(site, bridge.id):
-        review = StoreArchive(site, bridge, as_of).screening
+        review = StoreArchive(site, bridge.as_at(as_of), as_of).screening
     assert isinstance(review, Review)
     return review.calibration

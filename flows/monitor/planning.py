@@ -128,9 +128,10 @@ def compare(site: Site, bridge: Bridge, proposal: Proposal, as_of: float | None)
     """
     if proposal.plan and (proposal.at or proposal.force or proposal.tendons):
         raise InputError("give a plan, or the date, force and tendons of a restressing; not both")
+    archive = unchanging_archive(site, bridge, as_of)
+    bridge = bridge.as_at(archive.as_of)
     if not bridge.joints:
         raise InputError(f"{bridge.id} has no joints, whose precompression this would compare")
-    archive = unchanging_archive(site, bridge, as_of)
     start, end = archive.as_of, forecast_end(bridge, archive.as_of)
     if not bridge.completed <= start < end < horizon(bridge):
         completed = local_date(bridge.completed, bridge.zone)

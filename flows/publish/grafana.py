@@ -115,7 +115,7 @@ def _event_versions(site: Site) -> object:
 def _readable_bridges(site: Site, outcome: Provisioned) -> Iterator["MonitoredBridge"]:
     for bridge_id in site.bridge_ids():
         try:
-            yield site.bridge(bridge_id)
+            yield site.bridge(bridge_id).as_at(time.time())
         except InputError as error:
             outcome.errors.append(str(error))
 

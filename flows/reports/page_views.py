@@ -41,6 +41,9 @@ def bridge_view(site: Site, bridge_id: str, link_to: Callable[[str, Path], str])
         require_listed(site, connection, bridge_id)
         found = read_standing(site, connection, bridge_id)
         bridge = readable_bridge(site, bridge_id)
+        bridge = bridge and bridge.as_at(
+            found.assessment.as_of if found.assessment else time.time()
+        )
         tests = load_tests.summaries(connection, bridge_id, with_withdrawn=True)
         standing = _named(found, _title_and_zone(bridge_id, bridge), tests)
         reports = {test.test: report_file(site, test) for test in tests}

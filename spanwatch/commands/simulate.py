@@ -97,6 +97,7 @@ def command(
     def instant(written: str) -> float:
         return now if written == "now" else parse_instant(written, bridge.zone)
 
+    whole, bridge = bridge, bridge.as_at(instant(start or until or "now"))
     undated = (instant(until) if until else now) - days * DAY
     first = instant(start) if start else first_reading(bridge, undated)
     speed = speed or (1.0 if start == "now" else None)
@@ -105,6 +106,8 @@ def command(
         last = min(last, now)  # readings from the future would be refused
     if last <= first:
         raise InputError("--until must come after --from")
+    if whole.as_at(last - 1) is not bridge:
+        raise InputError("the deck is replaced in that time; simulate one deck's at a time")
     if (step := parse_quantity(every, DURATION)) < 0.001:
         raise InputError("--every must be a millisecond or more")
     if not bridge.sensors:

@@ -1,6 +1,7 @@
 """From a bridge file to the `Member` of one girder line."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,9 +45,8 @@ def distinct_lines(bridge: Bridge) -> dict[str, str]:
     first_of_kind: dict[object, str] = {}
     twins = {}
     for line in bridge.girder.lines:
-        slabs = (slab for slab in (bridge.deck, bridge.former_deck) if slab)
         kind = (
-            tuple(round(bridge.tributary_width(line, slab), 9) for slab in slabs),
+            tuple(round(bridge.tributary_width(line, slab), 9) for slab in bridge.decks),
             tuple(not table.lines or line in table.lines for table in bridge.girder.variants),
             tuple(not load.lines or line in load.lines for load in bridge.loads),
             tuple(crack.line == line for crack in bridge.pre_release_cracks),
@@ -59,7 +59,7 @@ def distinct_lines(bridge: Bridge) -> dict[str, str]:
 def _breaks(bridge: Bridge, line: str, follow_kinks: bool) -> Iterator[float]:
     """Where a property or a force is not smooth."""
     stretches = [*bridge.girder.variants]
-    bars = [b for slab in (bridge.deck, bridge.former_deck) if slab for b in slab.bars]
+    bars = [b for slab in bridge.decks for b in slab.bars]
     for span, (left, right) in enumerate(zip(bridge.supports, bridge.supports[1:], strict=False)):
         girder = bridge.girder.at(line, span, (left + right) / 2)
         bars += girder.bars
@@ -68,7 +68,7 @@ def _breaks(bridge: Bridge, line: str, follow_kinks: bool) -> Iterator[float]:
     yield from (x for table in stretches for x in (table.start, table.end) if x is not None)
     yield from (x for layer in bars for x in (layer.start, layer.end) if x is not None)
     yield from (load.x for load in bridge.loads if load.x is not None)
-    for tendon in bridge.tendons:
+    for tendon in bridge.every_tendon:
         yield from tendon.extent(bridge.length)
         yield from (point.x for point in tendon.profile)
         for loss in tendon.losses:
@@ -91,10 +91,10 @@ class _Assembly:
         for index, tendon in enumerate(bridge.girder.tendons):
             stressed = Event(tendon.stressed, Order.STRESSING, index)
             self.steel += tendon_layers(tendon, self.mesh, 1.0, 0, stressed)
-        if bridge.former_deck:
-            self._add_slab("former deck", bridge.former_deck, bridge.girder_depth)
+        for former in bridge.former_deck:
+            self._add_deck(former, former.haunch)
         if bridge.deck:
-            self._add_deck(bridge.deck)
+            self._add_deck(bridge.deck, bridge.haunch)
         self._add_permanent_loads()
         continuity = NEVER
         if bridge.continuity:
@@ -164,28 +164,32 @@ class _Assembly:
         self._add_weight(weight, Event(slab.placed, Order.PLACING), leaves)
         self.steel += [bar_layer(b, self.mesh, width / slab.width, host, joins) for b in slab.bars]
 
-    def _add_deck(self, deck: Deck) -> None:
-        host = len(self.parts)
-        self._add_slab("deck", deck, self.bridge.deck_bottom)
-        share = self.bridge.tributary_width(self.line, deck) / deck.width
+    def _add_deck(self, deck: Deck, haunch: Haunch | None) -> None:
+        bridge, host, is_former = self.bridge, len(self.parts), isinstance(deck, FormerDeck)
+        bottom = bridge.girder_depth + (haunch.height if haunch else 0.0)
+        self._add_slab("former deck" if is_former else "deck", deck, bottom)
+        leaves = self.parts[host].leaves
+        share = bridge.tributary_width(self.line, deck) / deck.width
         order = Order.PANEL_STRESSING if deck.type == "precast" else Order.STRESSING
-        for index, tendon in enumerate(deck.tendons, start=len(self.bridge.girder.tendons)):
-            stressed = Event(tendon.stressed, order, index)
-            self.steel += tendon_layers(tendon, self.mesh, share, host, stressed)
-        if self.bridge.haunch:
-            self._add_haunch(self.bridge.haunch, deck)
+        for index, tendon in enumerate(deck.tendons, start=len(bridge.girder.tendons)):
+            layers = tendon_layers(
+                tendon, self.mesh, share, host, Event(tendon.stressed, order, index)
+            )
+            self.steel += [replace(layer, leaves=min(layer.leaves, leaves)) for layer in layers]
+        if haunch:
+            self._add_haunch("former haunch" if is_former else "haunch", haunch, deck, leaves)
 
-    def _add_haunch(self, haunch: Haunch, deck: Deck) -> None:
+    def _add_haunch(self, role: Role, haunch: Haunch, deck: Deck, leaves: Event) -> None:
         concrete = self.bridge.concrete[haunch.concrete]
         outline = Outline.rectangle(self.bridge.girder_depth, haunch.height, haunch.width)
         composite = Event(deck.composite, Order.COMPOSITE)
         # Only its sides dry.
         material = self._concrete(haunch.concrete, haunch.volume_to_surface or haunch.width / 2)
         self.parts.append(
-            Part("haunch", material, [(self.everywhere, outline)], composite, composite)
+            Part(role, material, [(self.everywhere, outline)], composite, composite, leaves)
         )
         poured = Event(max(concrete.cast, deck.placed), Order.PLACING)
-        self._add_weight(concrete.unit_weight * outline.area * self.everywhere, poured)
+        self._add_weight(concrete.unit_weight * outline.area * self.everywhere, poured, leaves)
 
     def _add_permanent_loads(self) -> None:
         for load in self.bridge.loads:

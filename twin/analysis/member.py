@@ -41,7 +41,7 @@ class Event(NamedTuple):
 
 
 NEVER = Event(inf, Order.DAMAGE)
-Role = Literal["girder", "haunch", "deck", "former deck"]
+Role = Literal["girder", "haunch", "deck", "former deck", "former haunch"]
 
 
 @dataclass(frozen=True)

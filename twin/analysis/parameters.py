@@ -42,20 +42,19 @@ class Parameters:
     @classmethod
     def of(cls, bridge: Bridge, models: Collection[str] = CONCRETE_MODELS) -> "Parameters":
         """Each concrete's curves may be blended with those of the other `models`."""
-        tables = (bridge.girder, *bridge.girder.variants, bridge.former_deck, bridge.deck)
+        tables = (bridge.girder, *bridge.girder.variants, *bridge.decks)
         concretes = [table.concrete for table in tables if table and table.concrete]
         priors = {Factor(p, name): size for name in concretes for p, size in _CONCRETE.items()}
         for name in concretes:
             for model in sorted(set(models) - {bridge.concrete[name].model}):
                 priors[toward("creep", name, model)] = _OTHER_MODEL
                 priors[toward("shrinkage", name, model)] = _OTHER_MODEL
-        if bridge.haunch:
-            priors |= {
-                Factor(p, bridge.haunch.concrete): size
-                for p, size in _HAUNCH.items()
-                if bridge.haunch.concrete not in concretes
-            }
-        priors |= {Factor("prestress", s.name): _TENDON for t in bridge.tendons for s in t.spells}
+        for haunch in bridge.haunches:
+            if haunch.concrete not in concretes:
+                priors |= {Factor(p, haunch.concrete): size for p, size in _HAUNCH.items()}
+        priors |= {
+            Factor("prestress", s.name): _TENDON for t in bridge.every_tendon for s in t.spells
+        }
         if any(table.strands for table in (bridge.girder, *bridge.girder.variants)):
             priors[Factor("prestress", "strands")] = _STRANDS
         return cls(tuple(priors), np.array(list(priors.values()), dtype=float))

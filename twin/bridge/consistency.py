@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from twin.bridge.cracks import DEEPEST_PRE_RELEASE_CRACK, Crack, TopCrack
-from twin.bridge.deck import Deck, Slab
+from twin.bridge.deck import Deck, FormerDeck, Slab
 from twin.bridge.description import SLACK, Bridge
 from twin.bridge.fields import KeyPath, KeyProblem
 from twin.bridge.girder import Girder
@@ -28,15 +28,8 @@ def check_structure(bridge: Bridge) -> None:
     for key, span, girder in _girders(bridge):
         _check_girder(bridge, key, bridge.spans[span], girder)
     _check_continuity(bridge)
-    if bridge.former_deck:
-        _check_slab(bridge, "former_deck", bridge.former_deck, bridge.girder_depth)
-        _require_order(
-            bridge,
-            ("former_deck.composite", bridge.former_deck.composite),
-            ("former_deck", "removed"),
-            bridge.former_deck.removed,
-            HOUR,
-        )
+    for index, former in enumerate(bridge.former_deck):
+        _check_former_deck(bridge, index, former)
     if bridge.deck:
         _check_deck(bridge, bridge.deck)
     elif bridge.haunch:
@@ -171,34 +164,52 @@ def _check_continuity(bridge: Bridge) -> None:
     _require_order(bridge, _girders_ready(bridge), ("continuity", "made"), bridge.continuity.made)
 
 
-def _check_slab(bridge: Bridge, table: str, slab: Slab, bottom: float) -> None:
-    cast = _cast(bridge, (table, "concrete"), slab.concrete)
+def _check_slab(bridge: Bridge, table: KeyPath, slab: Slab, bottom: float) -> None:
+    cast = _cast(bridge, (*table, "concrete"), slab.concrete)
     precast = isinstance(slab, Deck) and slab.type == "precast"
     if precast:
-        _require_order(bridge, cast, (table, "placed"), slab.placed, YOUNGEST_LOADED)
+        _require_order(bridge, cast, (*table, "placed"), slab.placed, YOUNGEST_LOADED)
     elif abs(slab.placed - cast[1]) > 24 * HOUR:
         raise KeyProblem(
-            (table, "placed"),
+            (*table, "placed"),
             f"a cast-in-place deck is placed as it is cast; use the date of {cast[0]}",
         )
-    _require_order(bridge, _girders_ready(bridge), (table, "placed"), slab.placed)
-    _require_order(bridge, (f"{table}.placed", slab.placed), (table, "composite"), slab.composite)
-    _require_order(bridge, cast, (table, "composite"), slab.composite, YOUNGEST_LOADED)
+    _require_order(bridge, _girders_ready(bridge), (*table, "placed"), slab.placed)
+    _require_order(
+        bridge, (f"{table[0]}.placed", slab.placed), (*table, "composite"), slab.composite
+    )
+    _require_order(bridge, cast, (*table, "composite"), slab.composite, YOUNGEST_LOADED)
     between_lines = (len(bridge.girder.lines) - 1) * (bridge.girder.spacing or 0.0)
     needed = between_lines + ((bridge.girder.overhang or 0.0) if slab is bridge.deck else 0.0)
     if slab.width < needed - SLACK:
         raise KeyProblem(
-            (table, "width"),
+            (*table, "width"),
             f"does not cover the girders; give the whole deck's width, at least "
             f"{bridge.display['position'](needed)}",
         )
-    _check_bars(bridge, (table, "bars"), slab.bars, (bottom, bottom + slab.thickness), "deck")
+    _check_bars(bridge, (*table, "bars"), slab.bars, (bottom, bottom + slab.thickness), "deck")
+
+
+def _check_former_deck(bridge: Bridge, index: int, former: FormerDeck) -> None:
+    """Its joints, tendons and haunch are checked in the bridge of its own time."""
+    key: KeyPath = ("former_deck", index)
+    _check_slab(bridge, key, former, bridge.bottom_of(former))
+    composite = ("former_deck.composite", former.composite)
+    _require_order(bridge, composite, (*key, "removed"), former.removed, HOUR)
+    if index:
+        removed = ("the previous deck's `removed`", bridge.former_deck[index - 1].removed)
+        _require_order(bridge, removed, (*key, "placed"), former.placed)
+    for tendon in former.tendons:
+        stages = (tendon.spells[-1].start, tendon.grouted, tendon.removed)
+        latest = max(filter(None, (*stages, *(loss.at for loss in tendon.losses))))
+        stage = (f'the last stage of tendon "{tendon.id}"', latest)
+        _require_order(bridge, stage, (*key, "removed"), former.removed)
 
 
 def _check_deck(bridge: Bridge, deck: Deck) -> None:
-    _check_slab(bridge, "deck", deck, bridge.deck_bottom)
+    _check_slab(bridge, ("deck",), deck, bridge.deck_bottom)
     if bridge.former_deck:
-        removed = ("former_deck.removed", bridge.former_deck.removed)
+        removed = ("former_deck.removed", bridge.former_deck[-1].removed)
         _require_order(bridge, removed, ("deck", "placed"), deck.placed)
     if bridge.haunch:
         cast = _cast(bridge, ("haunch", "concrete"), bridge.haunch.concrete)

@@ -1,4 +1,4 @@
-"""The `[haunch]`, `[deck]` and `[former_deck]` tables."""
+"""The `[haunch]`, `[deck]` and `[[former_deck]]` tables."""
 
 from typing import Annotated, Literal
 
@@ -35,12 +35,15 @@ class Slab(Table):
 
 
 class Deck(Slab):
+    id: Name | None = None  # by which sensors name it, where there are several
     type: Literal["precast", "cast-in-place"]
     joints: tuple[Joint, ...] = ()
     tendons: tuple[Tendon, ...] = ()
 
 
-class FormerDeck(Slab):
-    """A cast-in-place deck that sat directly on the girders until it was replaced."""
+class FormerDeck(Deck):
+    """A deck that a later one replaces."""
 
+    type: Literal["precast", "cast-in-place"] = "cast-in-place"
+    haunch: Haunch | None = None
     removed: Instant

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from itertools import accumulate
 from math import inf
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self, cast
 
 from pydantic import Field
 
@@ -45,7 +45,7 @@ class Bridge(MonitoredBridge):
     girder: Girder
     haunch: Haunch | None = None
     deck: Deck | None = None
-    former_deck: FormerDeck | None = None
+    former_deck: tuple[FormerDeck, ...] = ()  # in order of time
     continuity: Continuity | None = None
     loads: tuple[PermanentLoad, ...] = ()
     cracks: tuple[Crack, ...] = ()
@@ -54,6 +54,31 @@ class Bridge(MonitoredBridge):
     service: Service = Service()
     rating: Rating = Rating()
     guesses: tuple[Guess, ...] = ()  # no key of the file, but the ranges found in it
+    # Nor are these. A file of several decks gives a bridge for the time of each: see `as_at`.
+    eras: tuple["Bridge", ...] = Field((), exclude=True, repr=False)
+    former_sensors: tuple[str, ...] = ()  # the ids of those that went with an earlier deck
+
+    def as_at(self, instant: float) -> Self:
+        ended = sum(deck.removed <= instant for deck in self.former_deck)
+        return cast(Self, self.eras[ended]) if self.eras else self
+
+    @property
+    def decks(self) -> tuple[Deck, ...]:
+        """The former ones, and then the last."""
+        return (*self.former_deck, self.deck) if self.deck else self.former_deck
+
+    @property
+    def haunches(self) -> list[Haunch]:
+        return [*filter(None, (*(deck.haunch for deck in self.former_deck), self.haunch))]
+
+    @property
+    def every_tendon(self) -> tuple[Tendon, ...]:
+        """Those of `tendons`, and of the former decks."""
+        return self.tendons + tuple(tendon for deck in self.former_deck for tendon in deck.tendons)
+
+    def bottom_of(self, former: FormerDeck) -> float:
+        """Return the height (m) of a former deck's underside."""
+        return self.girder_depth + (former.haunch.height if former.haunch else 0.0)
 
     @property
     def supports(self) -> list[float]:
@@ -114,7 +139,7 @@ class Bridge(MonitoredBridge):
     @property
     def reanchorings(self) -> list[float]:
         """When any tendon is restressed or removed."""
-        return sorted({s.end for tendon in self.tendons for s in tendon.spells if s.end < inf})
+        return sorted({s.end for tendon in self.every_tendon for s in tendon.spells if s.end < inf})
 
     @property
     def repair_times(self) -> list[float]:
@@ -149,7 +174,7 @@ class Bridge(MonitoredBridge):
         if len(lines) == 1 or spacing is None:
             return slab.width
         overhangs = slab.width - (len(lines) - 1) * spacing
-        given = self.girder.overhang if slab is self.deck else None
+        given = self.girder.overhang if self.deck and slab.width == self.deck.width else None
         first = overhangs / 2 if given is None else given
         edges = {lines[0]: first, lines[-1]: overhangs - first}
         return spacing / 2 + edges.get(line, spacing / 2)
@@ -172,13 +197,15 @@ class Bridge(MonitoredBridge):
         return above.concrete if above else self.girder_at(line, x).concrete
 
     def host_expansion(self, sensor: BaseSensor) -> float:
+        if holder := next((era for era in self.eras if sensor in era.sensors), None):
+            return holder.host_expansion(sensor)
         if sensor.line is None or sensor.x is None or sensor.height is None:
             return super().host_expansion(sensor)
         concrete = self.host_concrete(sensor)
         return (self.concrete[concrete] if concrete else self.girder.steel).thermal_expansion
 
     def tendon(self, tendon_id: str) -> Tendon:
-        return next(tendon for tendon in self.tendons if tendon.id == tendon_id)
+        return next(tendon for tendon in self.every_tendon if tendon.id == tendon_id)
 
     def with_tendons(self, changed: Callable[[Tendon], Tendon]) -> "Bridge":
         """Return a copy in which each tendon is what `changed` makes of it."""

@@ -135,7 +135,10 @@ def cored_concrete(bridge: Bridge, core: Core) -> str | None:
 
 def lines_with(bridge: Bridge, concrete: str) -> list[str]:
     """Return the girder lines that have, or once had, a part made of `concrete`."""
-    if any(p and p.concrete == concrete for p in (bridge.deck, bridge.haunch, bridge.former_deck)):
+    if concrete in (
+        *(deck.concrete for deck in bridge.decks),
+        *(h.concrete for h in bridge.haunches),
+    ):
         return list(bridge.girder.lines)
     return [
         line

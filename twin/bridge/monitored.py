@@ -1,7 +1,7 @@
 """What every bridge file has. With no more than this, it is a bridge of sensors alone."""
 
 from functools import cached_property
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from twin import units
@@ -71,6 +71,10 @@ class MonitoredBridge(Table):
     @cached_property
     def _positions(self) -> dict[str, int]:
         return {sensor.id: index for index, sensor in enumerate(self.sensors)}
+
+    def as_at(self, instant: float) -> Self:
+        """Return the bridge with the deck and sensors of that time, as analyses and checks need."""
+        return self
 
     def sensor(self, sensor_id: str) -> Sensor:
         if sensor_id not in self._positions:

@@ -1,6 +1,7 @@
 """From parsed TOML to a `Bridge`, or to one message that names the key and the fix."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import tzinfo
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from twin.bridge.consistency import check_structure
 from twin.bridge.description import Bridge, require_twin
+from twin.bridge.eras import Document, Era, Eras
 from twin.bridge.fields import KeyPath, KeyProblem, choices
 from twin.bridge.measurement_consistency import check_measurements
 from twin.bridge.monitored import MonitoredBridge
@@ -16,12 +18,13 @@ from twin.bridge.rating_consistency import check_rating
 from twin.bridge.scope import SENSORS_ALONE, check_scope, check_skew
 from twin.bridge.sensor_consistency import check_sensors, with_sensors_placed
 from twin.bridge.sensor_table import DEFAULTS, TABLE, SensorEntry, SensorTable, gather_sensors
+from twin.bridge.sensors import BaseSensor
 from twin.errors import InputError
 from twin.times import parse_zone
 
 FORMAT = 1
 _MOST_PROBLEMS_SHOWN = 5
-_KEYS = [key for key in Bridge.model_fields if key != "guesses"]
+_KEYS = [key for key in Bridge.model_fields if key not in ("guesses", "eras", "former_sensors")]
 _STRUCTURE_KEYS = set(_KEYS) - MonitoredBridge.model_fields.keys()
 _ESSENTIAL = {"spans", "girder"}
 _ADVICE = {
@@ -67,19 +70,10 @@ def parse_monitored(
             alone = MonitoredBridge.model_validate(whole, context={"zone": zone})
             check_sensors(alone)
             return alone
-        ranges = Ranges(whole, zone, lambda key: _spell(key, document))
-        for at_an_end in ranges.at_ends():
-            Bridge.model_validate(at_an_end, context={"zone": zone})
-        bridge = Bridge.model_validate(ranges.at_middles(), context={"zone": zone})
-        if ranges.guesses:
-            bridge = bridge.model_copy(update={"guesses": tuple(ranges.guesses)})
-        bridge = _with_specified_strengths(bridge)
-        check_skew(bridge.skew)
-        check_structure(bridge)
-        check_sensors(bridge)
-        bridge = with_sensors_placed(bridge)
-        check_rating(bridge)
-        check_measurements(bridge)
+        is_one_table = isinstance(whole.get("former_deck"), Mapping)
+        if is_one_table:
+            whole["former_deck"] = [whole["former_deck"]]
+        bridge = _through_its_decks(whole, zone, lambda key: _spell(key, document), is_one_table)
     except (ValidationError, KeyProblem) as error:
         message = _listed(
             f"{_locate(key, document, source, entries, table)}: {problem}"
@@ -91,6 +85,66 @@ def parse_monitored(
                 f"described whole. {SENSORS_ALONE}"
             )
         raise InputError(message) from None
+    return bridge
+
+
+def _through_its_decks(
+    whole: Document, zone: tzinfo, spell: Callable[[KeyPath], str], is_one_table: bool
+) -> Bridge:
+    """Return the bridge with its last deck and every sensor, and with a bridge for each deck."""
+    bridge = _validated(whole, zone, spell)
+    eras = Eras(bridge, whole)
+    if not bridge.former_deck:
+        return _checked(bridge)
+    check_structure(bridge)
+    check_sensors(bridge)
+    try:
+        eras.require_decks_named()
+        bridges = [_of_era(era, zone, spell) for era in eras]
+    except KeyProblem:
+        # The first release had one plain former deck, and gave every sensor to the next.
+        former = bridge.former_deck[0]
+        if is_one_table and not (former.id or former.joints or former.tendons or former.haunch):
+            return _checked(bridge)
+        raise
+    every: dict[str, BaseSensor] = {}
+    for index, each in enumerate(bridges):
+        sensors = {sensor.id: eras.in_its_own_time(sensor) for sensor in each.sensors}
+        gone = tuple(name for name in every if name not in sensors)
+        changes = {"sensors": tuple(sensors.values()), "former_sensors": gone}
+        bridges[index] = each.model_copy(update=changes)
+        every |= sensors
+    in_order = tuple(every[sensor.id] for sensor in bridge.sensors)
+    return bridges[-1].model_copy(update={"sensors": in_order, "eras": tuple(bridges)})
+
+
+def _of_era(era: Era, zone: tzinfo, spell: Callable[[KeyPath], str]) -> Bridge:
+    try:
+        return _checked(_validated(era.document, zone, lambda key: spell(era.origin(key))))
+    except (ValidationError, KeyProblem) as error:
+        key, problem = next(_problems(error))
+        raise KeyProblem(era.origin(key), problem) from None
+
+
+def _validated(whole: Document, zone: tzinfo, spell: Callable[[KeyPath], str]) -> Bridge:
+    """Return the bridge with each table validated by itself, and each range at its middle."""
+    ranges = Ranges(whole, zone, spell)
+    for at_an_end in ranges.at_ends():
+        Bridge.model_validate(at_an_end, context={"zone": zone})
+    bridge = Bridge.model_validate(ranges.at_middles(), context={"zone": zone})
+    if ranges.guesses:
+        bridge = bridge.model_copy(update={"guesses": tuple(ranges.guesses)})
+    return _with_specified_strengths(bridge)
+
+
+def _checked(bridge: Bridge) -> Bridge:
+    """Return it with its sensors placed, once its tables are found to agree."""
+    check_skew(bridge.skew)
+    check_structure(bridge)
+    check_sensors(bridge)
+    bridge = with_sensors_placed(bridge)
+    check_rating(bridge)
+    check_measurements(bridge)
     return bridge
 
 
@@ -196,6 +250,8 @@ def _spell(key: KeyPath, document: Any) -> str:
     """As `sensors["G1_T_L"].height`. Entries without an id count from 1."""
     text, node = "", document
     for position, step in enumerate(key):
+        if isinstance(step, int) and isinstance(node, dict):  # one table in place of a list
+            continue
         if isinstance(step, int):
             node = node[step] if isinstance(node, list) and step < len(node) else None
             label = node.get("id") if isinstance(node, dict) else None

@@ -75,7 +75,9 @@ def with_restressing(bridge: Bridge, names: Collection[str], at: float, force: f
         if tendon.id not in names:
             return tendon
         try:
-            return _repaired(tendon, _TendonRepair.model_construct(restressed=(restressing,)))
+            return _repaired(
+                tendon, _TendonRepair.model_construct(id=tendon.id, restressed=(restressing,))
+            )
         except KeyProblem as problem:
             raise InputError(f'tendon "{tendon.id}": restressed: {problem}') from None
 

@@ -44,6 +44,8 @@ def precedences(document: Mapping[str, Any]) -> Iterator[Precedence]:
     for position, (key, slab) in enumerate(slabs):
         on_girders.append((*key, "placed"))
         yield from _of_slab(document, key, slab)
+        for _, haunch in _tables(document, *key, "haunch"):
+            yield Precedence(_cast(haunch), (*key, "composite"), YOUNGEST_LOADED, DAY)
         if position:
             yield Precedence((*slabs[position - 1][0], "removed"), (*key, "placed"))
     for _, haunch in _tables(document, "haunch"):

@@ -16,7 +16,7 @@ def completion_checks(situation: Situation) -> Iterator[CheckResult]:
     reason = (
         f"The structure in the bridge file is not complete until "
         f"{local_date(bridge.completed, bridge.zone)}, and its joints, slip and design loads are "
-        "not checked before then. If it carries traffic now, describe it as it stands, and enter "
-        "a new deck once that is built."
+        "not checked before then. If it carries traffic now, list the deck that it has under "
+        "`[[former_deck]]`."
     )
     yield CheckResult(CHECK, "structure", "unknown", None, None, None, None, "", "model", reason)

@@ -32,7 +32,7 @@ def damage_unknown(line: str, reason: str) -> list[CheckResult]:
 def _first_traffic(bridge: Bridge) -> float:
     """The strands' cycles count from here. No repair starts them again, not even a new deck."""
     opened = bridge.completed if bridge.opened is None else bridge.opened
-    return min(opened, bridge.former_deck.composite) if bridge.former_deck else opened
+    return min([opened, *(deck.composite for deck in bridge.former_deck)])
 
 
 def damage_checks(ranges: SteelRanges, evidence: GaugeTraffic) -> list[CheckResult]:

@@ -39,11 +39,6 @@ def _with_any_repaired_loss(
     return replace(result, reason=f"{result.reason} {reminder}")
 
 
-def ended_checks(bridge: Bridge, as_of: float) -> list[tuple[str, str]]:
-    """Return the check and location of each tendon that has been removed by `as_of`."""
-    return [(CHECK, tendon.id) for tendon in bridge.tendons if tendon.is_removed(as_of)]
-
-
 def tendon_check(
     bridge: Bridge, cell: TendonCell, state: CellState | None, health: SensorHealth, as_of: float
 ) -> CheckResult | None:

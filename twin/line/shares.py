@@ -97,9 +97,9 @@ def lines_to_check(bridge: Bridge) -> list[str]:
 
 
 def _acting_slab(bridge: Bridge, instant: float) -> Slab:
-    former = bridge.former_deck
-    if former and former.composite <= instant < former.removed:
-        return former
+    for former in bridge.former_deck:
+        if former.composite <= instant < former.removed:
+            return former
     if bridge.deck and bridge.deck.composite <= instant:
         return bridge.deck
     raise InputError("no deck acts with the girders, so there is no roadway")

@@ -76,6 +76,9 @@ def predict(
     """Return the state (SI) at each instant (s since 1970) and station (m), without any sensor."""
     line = bridge.line(line)
     times = np.atleast_1d(np.asarray(instants, dtype=float))
+    if bridge.eras:
+        at_each = (predict(bridge.as_at(at), at, stations, line, ensemble) for at in times.tolist())
+        return [state for states in at_each for state in states]
     girder = GirderLine(bridge, line, stations, times.max(), ensemble)
     first = min(part.joins.time for part in girder.member.parts if part.role == "girder")
     if times.min() < first:

@@ -232,7 +232,7 @@ def parse_load_test(
     try:
         test = LoadTest.model_validate(filled, context={"zone": bridge.zone if bridge else UTC})
         if bridge:
-            _check_against(test, bridge)
+            _check_against(test, bridge.as_at(test.performed))
         elif test.has_trucks:
             raise KeyProblem("bridge", "is missing; a test with trucks needs its bridge")
     except (ValidationError, KeyProblem) as error:

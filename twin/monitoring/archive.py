@@ -29,7 +29,7 @@ _SETTLING = 6 * HOUR  # for a day's last readings to arrive
 _YOUNG_DAYS = 60  # a record is reviewed daily until it is this long
 _NOT_REVIEWED: dict[str, Any] = {
     **dict.fromkeys(("id", "name", "display_units", "limits", "monitoring"), True),
-    **dict.fromkeys(("rating", "service", "cracks"), True),
+    **dict.fromkeys(("former_sensors", "rating", "service", "cracks"), True),
     "measurements": True,  # each counts from its own date, and clears no standing finding
     "sensors": {"__all__": {"limits", "place"}},
 }

@@ -1,12 +1,12 @@
 """The assessment of one run. The service, backtests and benchmarks all make it here."""
 
+from twin.bridge import Bridge
 from twin.calibration.damage import with_losses
 from twin.checks.assessment import Assessment
 from twin.checks.design_loads import design_load_checks
-from twin.checks.registry import run_checks
+from twin.checks.registry import CHECKS, run_checks
 from twin.checks.result import CheckResult
 from twin.checks.situation import Situation, TwinState
-from twin.checks.tendon_force import ended_checks
 from twin.health.left_out import left_out
 from twin.monitoring.archive import Archive, week_start
 from twin.monitoring.measuring import RECENT_DAYS, measure
@@ -27,9 +27,23 @@ def assess(archive: Archive, with_design_loads: bool = True) -> tuple[Assessment
         valid_for=bridge.monitoring.valid_for,
         has_twin=twin is not None,
         left_out=left_out(situation.evidence, archive.screening.left_out, archive.screening.end),
-        ended=tuple(ended_checks(twin.bridge, as_of)) if twin else (),
+        ended=tuple(_ended_checks(twin.bridge, as_of)) if twin else (),
     )
     return assessment, situation
+
+
+def _ended_checks(bridge: Bridge, as_of: float) -> list[tuple[str, str]]:
+    """Return each check, and its location, whose tendon, joint or sensor has been taken away."""
+    gone = [deck for deck in bridge.former_deck if deck.removed <= as_of]
+    tendons = [tendon for tendon in bridge.tendons if tendon.is_removed(as_of)]
+    places = {
+        "tendon": [each.id for each in (*tendons, *(t for deck in gone for t in deck.tendons))],
+        "joint": [joint.id for deck in gone for joint in deck.joints],
+        "sensor": list(bridge.former_sensors),
+    }
+    return [
+        (check, name) for check, entry in CHECKS.items() for name in places.get(entry.place, ())
+    ]
 
 
 def latest_stage(earliest: float, stages: list[float], as_of: float) -> float:

@@ -52,7 +52,7 @@ def rate(
     It raises a factor only as far as its `test` supports, and `ensemble` never raises one. With
     `creep_models`, the bridge file is also rated under each code's creep and shrinkage.
     """
-    measured = dict(distribution or {})
+    bridge, measured = bridge.as_at(instant), dict(distribution or {})
     for name, factor in measured.items():
         bridge.line(name)
         if not isfinite(factor):

@@ -212,7 +212,7 @@ class RatedLine(GirderLine):
         """Each layer, and its slope."""
         bridge, member = self.bridge, self.member
         x, at = float(self.x[index]), self.in_mesh(index)
-        slabs = {"deck": bridge.deck, "former deck": bridge.former_deck}
+        slabs = {"deck": bridge.deck, "former deck": next(iter(bridge.former_deck), None)}
         breaks = self.damage.breaks(x)
         seen: dict[tuple[int, str], int] = {}
         for number, layer in enumerate(member.steel):

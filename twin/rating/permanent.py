@@ -61,6 +61,8 @@ def _secondary(history: History, now: Event) -> Floats:
     for index, layer in enumerate(history.member.steel):
         if layer.kind != "tendon" or now < layer.joins:
             continue
+        if history.member.parts[layer.host].leaves <= now:
+            continue
         began.setdefault(layer.name, layer.joins)
         force, has_left = history.layer_force(index), layer.leaves <= now
         at_last = force[0, step_of(layer.leaves) - 1] if has_left else history.at(force, now.time)

@@ -10,6 +10,7 @@ from tests.twin.analysis.beams import (
     EP,
     INERTIA,
     SPAN,
+    WEIGHT,
     beam,
     change_on,
     creep_since_casting,
@@ -19,6 +20,7 @@ from tests.twin.analysis.beams import (
     run,
     tendon,
     three_span_document,
+    with_slab,
 )
 from twin.bridge import parse_bridge
 from twin.errors import InputError
@@ -138,3 +140,16 @@ def test_a_repair_leaves_the_past_as_it_was(repair, tolerance):
 def test_refusals(keys, message):
     with pytest.raises(InputError, match=message):
         run(with_tendons(tendon(0.5, **keys)), 10)
+
+
+def test_a_deck_takes_its_weight_haunch_and_prestress_away():
+    """Elastic parts leave the girder with its own weight alone: wL²/8 over its section modulus."""
+    document = with_slab(beam(), table="former_deck", removed=day(100))
+    document["former_deck"] |= {
+        "tendons": [tendon(1.15, stressed=day(30))],
+        "haunch": {"height": "50 mm", "width": "400 mm", "concrete": "girder"},
+    }
+    history = run(document, 10)
+    before, after = on_day(history, history.stress("girder", 0), [99, 101])
+    assert after == approx(WEIGHT * SPAN**2 / 8 * 0.5 / INERTIA)
+    assert before > 1.5 * after

@@ -94,6 +94,7 @@ class BaseSensor(Table):
     zero_reading: Number | None = None
     changes: tuple[GaugeChange, ...] = ()
     place: str = ""
+    deck: Name | None = None  # the id of the one that holds it, where there are several
     line: Name | None = None
     x: Position | None = None
     height: Distance | None = None
