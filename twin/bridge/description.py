@@ -1,10 +1,10 @@
 """The top level of a bridge file, and the layout that follows from it."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import accumulate
 from math import inf
-from typing import Annotated, Literal, Self, cast
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field
 
@@ -57,6 +57,10 @@ class Bridge(MonitoredBridge):
     # Nor are these. A file of several decks gives a bridge for the time of each: see `as_at`.
     eras: tuple["Bridge", ...] = Field((), exclude=True, repr=False)
     former_sensors: tuple[str, ...] = ()  # the ids of those that went with an earlier deck
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A changed copy is of the last deck alone, since its `eras` would lack the change."""
+        return super().model_copy(update=update and {"eras": (), **update}, deep=deep)
 
     def as_at(self, instant: float) -> Self:
         ended = sum(deck.removed <= instant for deck in self.former_deck)

@@ -1,5 +1,6 @@
 """From an analysis to the states of sections, as `predict` and `status` report them."""
 
+from itertools import groupby
 from math import isnan
 
 import numpy as np
@@ -77,8 +78,8 @@ def predict(
     line = bridge.line(line)
     times = np.atleast_1d(np.asarray(instants, dtype=float))
     if bridge.eras:
-        at_each = (predict(bridge.as_at(at), at, stations, line, ensemble) for at in times.tolist())
-        return [state for states in at_each for state in states]
+        runs = groupby(times.tolist(), bridge.as_at)
+        return [s for era, run in runs for s in predict(era, list(run), stations, line, ensemble)]
     girder = GirderLine(bridge, line, stations, times.max(), ensemble)
     first = min(part.joins.time for part in girder.member.parts if part.role == "girder")
     if times.min() < first:
