@@ -124,7 +124,7 @@ def rate(bridge: Bridge, at: str | None, vehicle: str | None, calibrated_in: Sit
             cracks = [c for test in load_tests.evidence(connection, bridge.id) for c in test.cracks]
     result = rating.rate(bridge, instant, ensemble, cracks, creep_models=True)
     return Rated(
-        bridge,
+        bridge.as_at(instant),
         "calibrated" if ensemble and not ensemble.is_nominal else "model",
         replace(result, warnings=(*doubts, *result.warnings)),
         [one for one in result.ratings if vehicle in (None, one.vehicle)],

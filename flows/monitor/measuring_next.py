@@ -59,6 +59,7 @@ def advise(site: Site, bridge: Bridge, as_of: float | None) -> Advice:
     archive = unchanging_archive(site, bridge, as_of)
     twin = measure(archive).twin
     assert twin is not None
+    bridge = twin.bridge  # with the deck of that time
     known = made_by(with_losses(bridge, twin.losses), archive.as_of)
     ranked = next_steps(known, twin.review.calibration, archive.as_of)
     warnings = [f"the present interval is not confirmed: {twin.lacking}"] if twin.lacking else []

@@ -31,8 +31,8 @@ def add_note(
     """Store and return an entry, observed `at` a time in the bridge's zone, or else now."""
     bridge, now = site.bridge(bridge_id), float(round(time.time()))
     _require_one_subject(joint, tendon, alert)
-    joints, tendons = (bridge.joints, bridge.tendons) if isinstance(bridge, Bridge) else ((), ())
-    _require_known("joint", joint, [each.id for each in joints])
+    decks, tendons = (bridge.decks, bridge.every_tendon) if isinstance(bridge, Bridge) else ((), ())
+    _require_known("joint", joint, [each.id for deck in decks for each in deck.joints])
     _require_known("tendon", tendon, [each.id for each in tendons])
     observed = now if at is None else parse_instant(at, bridge.zone)
     if observed > now + _CLOCK_SLACK:

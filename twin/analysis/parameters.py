@@ -42,8 +42,9 @@ class Parameters:
     @classmethod
     def of(cls, bridge: Bridge, models: Collection[str] = CONCRETE_MODELS) -> "Parameters":
         """Each concrete's curves may be blended with those of the other `models`."""
-        tables = (bridge.girder, *bridge.girder.variants, *bridge.decks)
-        concretes = [table.concrete for table in tables if table and table.concrete]
+        girders = (bridge.girder, *bridge.girder.variants)
+        concretes = [table.concrete for table in girders if table.concrete]
+        concretes += [deck.concrete for deck in bridge.decks]
         priors = {Factor(p, name): size for name in concretes for p, size in _CONCRETE.items()}
         for name in concretes:
             for model in sorted(set(models) - {bridge.concrete[name].model}):

@@ -6,11 +6,14 @@ from twin.bridge import Bridge
 from twin.bridge.fields import Table
 
 ELSEWHERE = ("sensors", "loggers", "rating", "guesses")
+DERIVED = ("eras", "former_sensors")
 
 
 def keys_of(kind):
     if isinstance(kind, type) and issubclass(kind, Table):
         for name, field in kind.model_fields.items():
+            if name in DERIVED:
+                continue
             yield name
             yield from () if name in ELSEWHERE else keys_of(field.annotation)
     for inner in get_args(kind):
