@@ -17,6 +17,7 @@ from twin.calibration.outlook import look_ahead
 from twin.line.states import predict
 from twin.units import PSI, YEAR
 
+SEEDS = range(20)  # the method was developed on seeds from 1000
 _TARGET = 25 * PSI
 _LEFT = (0 * PSI, 40 * PSI)  # between which the worst joint's true precompression is drawn
 
@@ -67,9 +68,9 @@ def _faces(deck: InServiceDeck) -> Floats:
     return -np.array([(state.deck_bottom, state.deck_top) for state in states], float)
 
 
-def outcome(seed: int, ranges: bool = True) -> Outcome:
+def outcome(seed: int) -> Outcome:
     """Return what the twin makes of a deck whose worst joint cracked a year before its gauges."""
-    deck, joint = reopening_deck(seed, ranges)
+    deck, joint = reopening_deck(seed)
     run = deck.monitored(Scenario(deck.start - YEAR, cracked_joint=deck.bridge.joints[joint].id))
     calibration = deck.review(run).calibration
     estimate = look_ahead(deck.bridge, calibration).joints[joint].at(deck.end)
@@ -81,7 +82,7 @@ def outcome(seed: int, ranges: bool = True) -> Outcome:
     return Outcome(truth, *estimate, without, any(each.fitted for each in calibration.nights))
 
 
-def rows(seeds: Sequence[int]) -> Iterator[Row]:
+def rows(seeds: Sequence[int] = SEEDS) -> Iterator[Row]:
     """Yield the error over every deck, whether or not its kink was found."""
     truth, value, low, high, without, reopened = np.array([outcome(seed) for seed in seeds]).T
     error, before = (float(np.sqrt(np.mean((each - truth) ** 2))) for each in (value, without))
