@@ -38,7 +38,7 @@ def permanent_moments(line: GirderLine) -> Floats:
                 moments[int(surfacing)] += line.elastic.under_moments(load.moment[None]).moment[0]
             else:
                 moments[int(surfacing)] += load.moment[member.mesh.stations]
-    if member.piers:
+    if line.continuous_piers:
         moments[2] = _secondary(history, now)
         moments[3] = line.now(history.moment)[0] - moments.sum(axis=0)
     return moments

@@ -24,7 +24,7 @@ from twin.loadtests.findings import examine
 from twin.rating import rate
 from twin.rating.line import RatedLine
 from twin.sensing.record import Record
-from twin.units import DAY, FOOT, HOUR, INCH, KIP, KSI, MPA, PSI
+from twin.units import DAY, FOOT, HOUR, INCH, KIP, KSI, MPA, PSI, YEAR
 
 WHEN = "2008-06-02T12:00:00"
 MIDDLE, DEBONDED = 19.5 * FOOT, 5.85 * FOOT  # the second is a twentieth point of the span
@@ -221,6 +221,12 @@ def test_cut_strands_count_from_when_they_are_found_and_only_near_the_cut():
     # On Sullivan's gross composite section.
     assert cut == approx(force / 969 + force * (31.91 - 8) / 6541, rel=0.06)
     assert found[2].strand == approx(8 / 12 * sound[2].strand)
+
+
+def test_predict_has_the_ratings_stress_where_a_third_of_the_strands_are_cut():
+    bridge = with_cut_strands()
+    (state,) = predict(bridge, bridge.completed + 10 * YEAR, MIDDLE)
+    assert state.girder_bottom / PSI == approx(-292, abs=2)
 
 
 def test_the_checks_find_cut_strands_on_any_line_and_between_their_stations():

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.twin.analysis.beams import three_span_document
-from tests.twin.rating.test_worked_rating import SIMPLE, two_spans
+from tests.twin.rating.test_worked_rating import MIDSPAN_LIVE, SIMPLE, two_spans
 from twin.bridge import parse_bridge
 from twin.errors import InputError
 from twin.rating import rate
@@ -147,6 +147,15 @@ def test_continuity_that_is_not_effective_is_rated_on_simple_spans_too():
     del document["continuity"]
     simple = rate(parse_bridge(document | {"spans": SIMPLE["spans"]}), at)
     assert result.service_iii.value <= 1.01 * simple.service_iii.value
+
+
+def test_simple_spans_govern_when_the_diaphragm_barely_opens():
+    document = two_spans() | {"loads": [], "rating": {"barrier_width": "1.5 ft"}}
+    document["concrete"]["girder"]["cast"] = "1989-11-01T00:00:00"
+    document["girder"]["released"] = "1989-11-04T00:00:00"
+    bridge = parse_bridge(document)
+    sheet = rate(bridge, bridge.completed + 30 * YEAR).service_iii.sheets[-1]
+    assert sheet["Mlane"] / KIP_FT == approx(MIDSPAN_LIVE, rel=0.002)
 
 
 def test_the_90_day_rule_is_refused_for_younger_girders():
