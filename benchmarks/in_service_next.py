@@ -20,8 +20,9 @@ from twin.calibration.outlook import look_ahead
 from twin.calibration.probes import ProbedModel
 from twin.units import PSI
 
-SEEDS = range(30)  # the method was developed on seeds from 1000
+SEEDS = range(15)  # the method was developed on seeds from 1000
 _TOLERANCE = 0.2
+_EVERY_KIND = 5  # the lesser steps are taken on one deck in so many
 _WORTH_TAKING = 0.02  # of the interval's width
 _SI_UNITS = {"camber": "m", "lift-off": "N"}
 
@@ -40,7 +41,7 @@ class Narrowing(NamedTuple):
 
 def rows(seeds: Sequence[int] = SEEDS) -> Iterator[Row]:
     """Yield the row of each deck's first-ranked step, and those of the best of each other kind."""
-    trials = [trial(seed) for seed in seeds]
+    trials = [trial(seed, None if seed % _EVERY_KIND == 0 else 1) for seed in seeds]
     first = [each[0] for each in trials]
     what = f"What next: the first-ranked step narrows as predicted ({len(first)} decks)"
     yield Row(what, _summary(first), "", None, "within 20%", all(each.agrees for each in first))

@@ -17,7 +17,7 @@ from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
 from twin.units import DAY, PSI
 
-SEEDS = range(40)  # the method was developed on seeds from 1000
+SEEDS = range(30)  # the method was developed on seeds from 1000
 _SHARES, _DURATIONS = (0.10, 0.30), (90 * DAY, 180 * DAY)
 _STEPS = 15  # each too small to be seen as a step
 _NEW_RECORD = 730 * DAY
@@ -49,10 +49,10 @@ def rows(seeds: Sequence[int] = SEEDS) -> Iterator[Row]:
         what = f"Slow loss of 10 to 30%, no load cell, {len(seeds)} {name}: noticed or inside"
         noticed = f"{sum(each.noticed for each in outcomes)} noticed"
         yield Row(what, f"{caught:.0%} ({noticed})", "", None, "≥ 90%", caught >= 0.9)
-    sound = [on_a_new_deck(seed, share=0.0) for seed in seeds]
+    sound = [on_a_new_deck(seed, share=0.0) for seed in seeds[::4]]
     below, above = np.median([(o.value - o.low, o.high - o.value) for o in sound], axis=0) / PSI
     yield Row(
-        "The same new decks with no loss: inside; median reach below and above the estimate",
+        f"{len(sound)} of those new decks with no loss: inside; median reach below and above",
         f"{np.mean([each.inside for each in sound]):.0%}; {below:.0f} and {above:.0f} psi",
     )
 

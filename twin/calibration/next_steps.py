@@ -1,7 +1,6 @@
 """What to measure next, or which guess to settle, to narrow the governing joint's interval.
 
-The twin is linear about its calibration, so how far a measurement narrows the posterior does not
-depend on what it will read.
+The twin is taken as linear about its calibration, and each measurement as reading what it expects.
 """
 
 from collections.abc import Iterator
@@ -89,7 +88,7 @@ def next_steps(bridge: Bridge, calibration: Calibration, as_of: float) -> NextSt
     up_to_date = replace(linear, forecast_variance=np.zeros_like(linear.forecast_variance))
     for planned, rows in _planned(bridge, calibration, as_of):
         model = up_to_date if planned.source.kind == "concrete-stress" else linear
-        after = width(model, (each.told(rows[:, : len(each.mean)]) for each in posteriors))
+        after = width(model, (each.told(rows, calibration.likeliest.mean) for each in posteriors))
         steps.append(Step(planned.source.kind, _place(bridge, planned), after, planned.source))
     estimate, lowest, highest = (float(each[joint]) for each in (value, low, high))
     ranked = tuple(sorted(steps, key=lambda step: step.width))

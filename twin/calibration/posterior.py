@@ -45,11 +45,16 @@ class Posterior:
         """Return the effect's place among the unknowns."""
         return len(self.mean) - len(self.effects) + self.effects.index(effect)
 
-    def told(self, rows: Floats) -> "Posterior":
-        """Return it narrowed by observations with these whitened slopes, that read as expected."""
+    def told(self, rows: Floats, truth: Floats) -> "Posterior":
+        """Return it after observations with these whitened slopes, which read as at `truth`.
+
+        That is a point of the first unknowns; the rest are zero there.
+        """
+        rows = rows[:, : len(self.mean)]
+        surprise = rows[:, : len(truth)] @ truth - rows @ self.mean
         across = self.covariance @ rows.T
         gain = np.linalg.solve(np.eye(len(rows)) + rows @ across, across.T)
-        return Posterior(self.effects, self.mean, self.covariance - across @ gain)
+        return Posterior(self.effects, self.mean + surprise @ gain, self.covariance - across @ gain)
 
     def with_guess(self, name: str, end: float | None = None) -> "Posterior":
         """Return it with a guess settled: at its estimate, or at an `end`, -1 or 1, of its range.
