@@ -12,14 +12,13 @@ from twin.analysis.parameters import Parameters
 from twin.arrays import Floats
 from twin.calibration.fitted_measurement import FittedMeasurement
 from twin.calibration.posterior import Posterior
-from twin.calibration.prior import prior_correlation
+from twin.calibration.prior import BEYOND_BELIEF, prior_correlation
 from twin.calibration.reopening_findings import JointNights
 from twin.sensing.statistics import Z_90
 from twin.stored import stored
 
 _DETERMINED = 0.8  # of the prior standard deviation, or less
 _INFORMED = 0.95
-_BEYOND_BELIEF = 4.0  # standard deviations
 
 
 @dataclass(frozen=True)
@@ -142,14 +141,14 @@ class Calibration:
         if contradictions := [m.contradiction for m in self.measurements if m.contradicts]:
             return "; ".join(contradictions)
         for (name, of), distance in zip(self.parameters.factors, self.point, strict=True):
-            if abs(distance) > _BEYOND_BELIEF:
+            if abs(distance) > BEYOND_BELIEF:
                 return f"the readings need an implausible {name} for {of}"
         for effect, distance in zip(
             self.likeliest.effects, self.likeliest.effect_means, strict=True
         ):
-            if effect.kind == "guess" and abs(distance) > _BEYOND_BELIEF:
+            if effect.kind == "guess" and abs(distance) > BEYOND_BELIEF:
                 return f"the readings need {effect.of[0]} to lie far outside its range"
-        poor = [gauge.id for gauge in self.gauges if gauge.misfit > _BEYOND_BELIEF]
+        poor = [gauge.id for gauge in self.gauges if gauge.misfit > BEYOND_BELIEF]
         return f"the model cannot follow {', '.join(poor)}" if poor else None
 
     @property

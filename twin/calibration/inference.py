@@ -19,6 +19,7 @@ from twin.calibration.effects import (
 from twin.calibration.fit import Fit, fit
 from twin.calibration.observations import Observations
 from twin.calibration.posterior import Posterior, widened
+from twin.calibration.prior import BEYOND_BELIEF
 from twin.calibration.probes import Probe, ProbedModel, horizon
 from twin.sensing.trace import Trace
 
@@ -34,6 +35,10 @@ class Inferred:
     @property
     def posterior(self) -> Posterior:
         return Posterior.of(self.fit, self.effects)
+
+    @property
+    def is_plausible(self) -> bool:
+        return bool(np.all(np.abs(self.posterior.mean) <= BEYOND_BELIEF))
 
 
 class Inference:
@@ -65,7 +70,13 @@ class Inference:
 
         If the losses are not proved, the posterior that allows them comes second. Proof needs
         `direct` evidence of force or stress: to gauges, an error of the model can look like a loss.
+        Gauges alone prove one only where nothing else gives a plausible fit.
         """
+        if losses and not inferred.is_plausible:
+            # A fit can bend the materials out of all reason to imitate a loss.
+            damaged = self._with(inferred.observed, (*inferred.effects, *losses), None)
+            if damaged.is_plausible and sum(damaged.posterior.shares_lost().values()) > 0:
+                inferred, losses = damaged, []
         offset = gross_offset(inferred.observed)
         provable = any(each.probe.subject in ("tendon", "deck stress") for each in direct)
         while True:

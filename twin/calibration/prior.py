@@ -7,6 +7,7 @@ from twin.arrays import Floats
 
 # A code that misjudges the course of one concrete in a climate is likely to misjudge the next.
 _BETWEEN_CONCRETES = 0.7
+BEYOND_BELIEF = 4.0  # standard deviations
 
 
 def prior_correlation(parameters: Parameters) -> Floats:

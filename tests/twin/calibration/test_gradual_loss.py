@@ -4,6 +4,7 @@ from functools import cache
 
 import pytest
 
+from benchmarks.in_service_slow_loss import on_an_old_deck
 from benchmarks.offline import Offline
 from benchmarks.population import bridge_document
 from connectors.simulator.feed import Feed, first_reading
@@ -56,3 +57,8 @@ def test_with_a_load_cell_the_strains_are_not_taken_for_less_shrinkage():
     measured, _, (_, low, high), truth = judged(0.3, load_cell=True)
     assert [check.check for check in measured.checks if check.status != "ok"] == ["tendon-force"]
     assert low < truth < high
+
+
+def test_a_loss_is_not_fitted_as_a_shrinkage_beyond_all_reason():
+    """Without the loss among its unknowns, this deck's fit puts its joints thousands of psi out."""
+    assert on_an_old_deck(3).inside
