@@ -62,7 +62,7 @@ def estimate_rows(trials: Sequence[Trial]) -> Iterator[Row]:
 
 def trial(seed: int) -> Trial:
     """Return one deck's estimates. It is measured where its gauges alone put it nearest a limit."""
-    deck = in_service_deck(seed)
+    deck = in_service_deck(seed).changed(_without_a_joint_gauge)
     monitored = deck.monitored()
     index, truth = deck.governing(monitored)
     before = look_ahead(deck.bridge, deck.review(monitored).calibration).joints
@@ -76,6 +76,11 @@ def trial(seed: int) -> Trial:
 
     flagged = sum(each.contradicts for each in calibration.measurements)
     return Trial(kind_of(seed), estimate(before), estimate(after), flagged)
+
+
+def _without_a_joint_gauge(document: Document) -> Document:
+    """What a joint's own gauge adds is measured apart."""
+    return document | {"sensors": [s for s in document["sensors"] if s["type"] != "joint-gauge"]}
 
 
 def stress_relief(deck: InServiceDeck, monitored: Offline, x: float) -> list[Document]:
