@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import in_service_next, in_service_nights, in_service_slow_loss
 from benchmarks.in_service_decks import InServiceDeck, in_service_deck
 from benchmarks.offline import Offline
 from benchmarks.population import KINDS, Document, Kind, kind_of
@@ -39,6 +40,8 @@ class Trial(NamedTuple):
 def run() -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
         yield from estimate_rows(list(pool.map(trial, SEEDS)))
+    for part in (in_service_nights, in_service_slow_loss, in_service_next):
+        yield from part.rows()
 
 
 def estimate_rows(trials: Sequence[Trial]) -> Iterator[Row]:
