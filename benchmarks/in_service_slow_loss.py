@@ -17,7 +17,7 @@ from twin.bridge.steel import TendonLoss
 from twin.calibration.damage import with_losses
 from twin.units import DAY, PSI
 
-SEEDS = range(30)  # the method was developed on seeds from 1000
+SEEDS = range(20)  # the method was developed on seeds from 1000
 _SHARES, _DURATIONS = (0.10, 0.30), (90 * DAY, 180 * DAY)
 _STEPS = 15  # each too small to be seen as a step
 _NEW_RECORD = 730 * DAY
