@@ -35,7 +35,12 @@ def test_a_message_says_what_where_since_when_the_evidence_and_what_to_look_at(s
     assert message.title.startswith("CRITICAL ")
     assert message.title.endswith(": joint precompression at J3")
     # START is 2008-01-10 21:20 UTC, and the mockup is in Virginia.
-    for part in ("2008-01-09 16:20 EST", "J3 is critical", "Look for leakage", f"ack {alert.id}"):
+    for part in (
+        "Since: about 2008-01-09\n",
+        "J3 is critical",
+        "Look for leakage",
+        f"ack {alert.id}",
+    ):
         assert part in message.body
 
 
