@@ -16,7 +16,7 @@ from connectors.store.raw.sources import (
 )
 from twin.bridge import MonitoredBridge
 from twin.bridge.sensors import Sensor
-from twin.sensing.conversion import periods
+from twin.sensing.conversion import channels_between, periods
 from twin.sensing.samples import Samples
 
 __all__ = [
@@ -33,16 +33,6 @@ __all__ = [
 ]
 
 WINDOW_SIZE = 500_000  # samples of a channel
-
-
-def _periods(
-    sensor: Sensor, start: int | None, end: int | None
-) -> Iterator[tuple[tuple[str, ...], int, int]]:
-    """The channels that served during a range, each with its part of the range."""
-    start, end = bounded(start, end)
-    for period in periods(sensor):
-        if max(start, period.start) < min(end, period.end):
-            yield period.channels, max(start, period.start), min(end, period.end)
 
 
 def raw_samples(
@@ -86,7 +76,7 @@ def extent(
     stored = StoredReadings(connection, bridge)
     times = [
         timeline.nearest(connection, stored.sources(sensor, *channels), *span, backward=backward)
-        for channels, *span in _periods(sensor, None, end)
+        for channels, *span in channels_between(sensor, *bounded(None, end))
         for backward in (False, True)
     ]
     found = [time for time in times if time is not None]
@@ -98,7 +88,7 @@ def last_time(
 ) -> int | None:
     """Of its last raw reading before `end`."""
     stored = StoredReadings(connection, bridge)
-    for channels, *span in reversed(list(_periods(sensor, None, end))):
+    for channels, *span in reversed(list(channels_between(sensor, *bounded(None, end)))):
         sources = stored.sources(sensor, *channels)
         if (time := timeline.nearest(connection, sources, *span, backward=True)) is not None:
             return time
@@ -124,6 +114,6 @@ def windows(
 ) -> Iterator[tuple[int, int]]:
     """Ranges, in order, that hold all its readings: about `size` at most in each."""
     stored = StoredReadings(connection, bridge)
-    for channels, first, last in _periods(sensor, start, end):
+    for channels, first, last in channels_between(sensor, *bounded(start, end)):
         sources = stored.sources(sensor, *channels)
         yield from timeline.windows(connection, sources, first, last, size)

@@ -81,11 +81,6 @@ def observations_of(measurements: Sequence[Reduced]) -> list[Observations]:
     return found
 
 
-def measurement_observations(bridge: Bridge) -> list[Observations]:
-    """Return what the twin must match of the file's measurements: a series for each place."""
-    return observations_of(reduce_measurements(bridge))
-
-
 def _reduced(bridge: Bridge, measured: BaseMeasurement) -> Reduced:
     if isinstance(measured, InTheWeather):
         return _in_the_weather(bridge, measured)

@@ -42,10 +42,9 @@ def thermal_responses(
 ) -> dict[str, ThermalResponse]:
     """By wire: its response to the weather, as the screening learnt it."""
     weather, responses = Weather(bridge, evidence.record.hours, evidence.hourly), {}
-    all_slopes, covariances = normals.learner.responses()
     for gauge in bridge.sensors_of(SectionWire):
         inputs, index = weather.inputs(gauge), normals.channels.index(gauge.id)
-        slopes, covariance = all_slopes[index, :-1], covariances[index, :-1, :-1]
+        slopes, covariance = normals.responses(gauge.id)
         warmed = _TEMPERATURES & inputs.any(axis=0)
         deviation = _RESPONSE
         if warmed.any() and normals.wander(gauge.id):

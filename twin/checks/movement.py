@@ -42,10 +42,8 @@ def _subject(bridge: MonitoredBridge, gauge: GapGauge) -> tuple[str, str, float]
 
 
 def _unknown(bridge: MonitoredBridge, gauge: GapGauge, why: str) -> CheckResult:
-    (check, location, limit), reason = (
-        _subject(bridge, gauge),
-        f"Gauge {gauge.id} gives no evidence: {why}",
-    )
+    check, location, limit = _subject(bridge, gauge)
+    reason = f"Gauge {gauge.id} gives no evidence: {why}"
     return CheckResult(
         check, location, "unknown", None, None, None, limit * 1e3, "mm", "measured", reason
     )

@@ -19,6 +19,7 @@ from twin.health.screening import screen_recent, watch
 from twin.health.state import SensorHealth
 from twin.health.verdicts import keep_what_stands, sensor_health
 from twin.monitoring.archive import Archive
+from twin.normal.departures import STRAIN_CHECK
 from twin.normal.normals import Expectation
 from twin.units import DAY
 
@@ -53,10 +54,8 @@ def measure(archive: Archive) -> Situation:
         if not change.learnt:
             evidence.add_change(change)
     keep_what_stands(evidence, as_of)
-    contacts, began = (
-        archive.contacts(evidence.record),
-        archive.days[0] * DAY if archive.days else as_of,
-    )
+    contacts = archive.contacts(evidence.record)
+    began = archive.days[0] * DAY if archive.days else as_of
     health = {h.id: h for h in sensor_health(evidence, contacts, normals, began, as_of)}
     twin = None
     if isinstance(bridge, Bridge) and isinstance(screening, Review):
@@ -90,7 +89,7 @@ def _twin_state(
     gauges = (*bridge.sensors_of(SectionWire), *unbonded)
     lacking, vouched = review.calibration.doubt, {}
     changed = unrepaired(bridge, review.force_changes, archive.as_of)
-    if any(change.check == "unexplained-strain" for change in evidence.findings.changes):
+    if any(change.check == STRAIN_CHECK for change in evidence.findings.changes):
         lacking = "the structure has changed in a way that the model does not describe"
     elif lost := [name for name in changed if cells[name] is None]:
         lacking = f"load cell {lost[0]} left the model and has since stopped reporting"

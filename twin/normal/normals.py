@@ -9,7 +9,7 @@ import numpy as np
 
 from twin.arrays import Floats
 from twin.bridge import MonitoredBridge
-from twin.bridge.sensors import BaseSensor, Sensor
+from twin.bridge.sensors import Sensor
 from twin.normal.departures import STRAIN_CHECK, Departure, departures, needed_score, smallest_size
 from twin.normal.learning import PARTS, SERIES, TERMS, Days, Learner, Levels
 from twin.normal.shifts import LASTING_DAYS, LEARNING_DAYS, MONTH, SCALES, STEP
@@ -51,21 +51,19 @@ class Normals:
         return {name: index for index, name in enumerate(self.channels)}
 
     @cached_property
-    def _responses(self) -> Floats:
-        return self.learner.responses()[0]
+    def _responses(self) -> tuple[Floats, Floats]:
+        return self.learner.responses()
 
     def wander(self, sensor_id: str) -> Wander | None:
         """None for a channel that is not watched, or has too few days of readings."""
         return self.wanders[self._index[sensor_id]] if sensor_id in self._index else None
 
-    def responses(self, sensor_id: str) -> Floats:
-        """A watched channel's change, in SI, for a unit of each of `weather.INPUTS`."""
-        return np.asarray(self._responses[self._index[sensor_id], :-1])
-
-    def explained(self, sensor: BaseSensor, weather: Weather) -> Floats:
-        """A watched channel's hourly response to the weather, in SI, from an arbitrary zero."""
-        response = weather.inputs(sensor) @ self.responses(sensor.id)
-        return np.asarray(np.where(weather.known, response, np.nan))
+    def responses(self, sensor_id: str) -> tuple[Floats, Floats]:
+        """A watched channel's change, in SI, for a unit of each of `weather.INPUTS`, and the
+        covariance of those changes over the variance of its wander.
+        """
+        index, (slopes, covariances) = self._index[sensor_id], self._responses
+        return slopes[index, :-1], covariances[index, :-1, :-1]
 
     def days_to_learn(self, sensor_id: str) -> int:
         """How many more days of readings it needs before a shift could be found."""

@@ -91,6 +91,15 @@ def periods(sensor: Sensor) -> list[Period]:
     return found
 
 
+def channels_between(
+    sensor: Sensor, start: int, end: int
+) -> Iterator[tuple[tuple[str, ...], int, int]]:
+    """The channels that served during a range, each with its part of the range."""
+    for period in periods(sensor):
+        if max(start, period.start) < min(end, period.end):
+            yield period.channels, max(start, period.start), min(end, period.end)
+
+
 def thermometer_of(bridge: MonitoredBridge, sensor: Sensor) -> Sensor | None:
     """The other sensor whose readings its values depend on."""
     if sensor.temperature and bridge.thermal_correction(sensor) is not None:
@@ -121,11 +130,10 @@ class Converter:
 
     def raw(self, sensor: Sensor, start: int, end: int, wire: int = 0) -> Samples:
         """As received, from whichever gauge served at the time. `wire` counts a load cell's."""
-        spans = ((p.channels, max(start, p.start), min(end, p.end)) for p in periods(sensor))
         return Samples.joined(
             self.source.between(sensor, channels[wire], first, last)
-            for channels, first, last in spans
-            if first < last and wire < len(channels)
+            for channels, first, last in channels_between(sensor, start, end)
+            if wire < len(channels)
         )
 
     def excluded(self, sensor: Sensor, start: int = EARLIEST, end: int = LATEST) -> Samples:

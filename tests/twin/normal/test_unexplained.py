@@ -43,7 +43,8 @@ def test_the_response_and_the_wander_are_those_that_were_written():
     normals, archive = learnt(written, 400), written.replay().at(day(400) - 1)
     record = archive.record(int(day(0) // DAY), day(400) - 1)
     weather = Weather(archive.bridge, record.hours, Evidence(archive.bridge, record).hourly)
-    explained = normals.explained(archive.bridge.sensor("S1"), weather) / MICROSTRAIN
+    slopes, _ = normals.responses("S1")
+    explained = weather.inputs(archive.bridge.sensor("S1")) @ slopes / MICROSTRAIN
     assert np.std(explained - written.weather["S1"]) < 3  # less than the gauge's own wander
     wander = normals.wander("S1")
     assert wander.deviation == approx(3 * MICROSTRAIN, rel=0.35)

@@ -56,10 +56,12 @@ class MovementGauge(BaseSensor):
 class GapGauge(MovementGauge):
     """Of a movement that should not happen at all, and so has a limit under `[limits]`."""
 
+    check: ClassVar[str]
+
     @property
     def subject(self) -> tuple[str, str]:
         """Its check, whose name is also that of its limit, and the location of that."""
-        raise NotImplementedError
+        return self.check, self.id
 
     @property
     def opens(self) -> bool:
@@ -70,6 +72,7 @@ class GapGauge(MovementGauge):
 class JointGauge(GapGauge):
     """Reads across a joint, positive as it opens, or the step from one panel to the next."""
 
+    check = "joint-opening"
     position_keys = ("joint", "height")
 
     type: Literal["joint-gauge"]
@@ -78,20 +81,17 @@ class JointGauge(GapGauge):
 
     @property
     def subject(self) -> tuple[str, str]:
-        check = "joint-opening" if self.direction == "opening" else "joint-movement"
+        check = self.check if self.direction == "opening" else "joint-movement"
         return check, self.joint or self.id
 
 
 class SlipGauge(GapGauge):
     """Reads the deck sliding along the girder."""
 
+    check = "interface-slip"
     position_keys = ("line", "x")
 
     type: Literal["slip-gauge"]
-
-    @property
-    def subject(self) -> tuple[str, str]:
-        return "interface-slip", self.id
 
 
 class Crackmeter(MovementGauge):
